@@ -1,0 +1,1 @@
+"""Curves from damage surveys (Jalayer et al. 2023)."""

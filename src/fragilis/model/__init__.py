@@ -1,0 +1,1 @@
+"""The fragility model that every route ends in, with its units and provenance."""

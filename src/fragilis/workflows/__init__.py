@@ -1,0 +1,1 @@
+"""Whole jobs: read the inputs, compute, and return a result that can save itself."""
