@@ -1,0 +1,54 @@
+import csv
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fragilis.files.csv_out import csv_text
+
+
+def rows(frame):
+    return list(csv.reader(io.StringIO(csv_text(frame), newline="")))
+
+
+def test_each_kind_of_column():
+    frame = pd.DataFrame(
+        {
+            "text": ["a", None],
+            "number": [1 / 3, np.nan],
+            "count": [12345678901234, -1],
+            "flag": [True, False],
+            "maybe": pd.array([None, True], dtype="boolean"),
+            "mixed": [True, 1],
+            "class": pd.Categorical([None, "=b"]),
+        }
+    )
+    assert csv_text(frame) == (
+        "text,number,count,flag,maybe,mixed,class\n"
+        "a,0.3333333333,12345678901234,true,,true,\n"
+        ",,-1,false,true,1,'=b\n"
+    )
+
+
+def test_numbers_of_every_size_keep_ten_digits_across_blocks():
+    rng = np.random.default_rng(1)
+    values = rng.normal(size=120_000) * 10.0 ** rng.integers(-30, 30, 120_000)
+    values[:4] = 0, np.inf, -np.inf, 5e-324
+    cells = [row[0] for row in rows(pd.DataFrame({"x": values}))[1:]]
+    np.testing.assert_allclose([float(cell) for cell in cells], values, rtol=5.1e-10)
+    assert max(len(cell.split("e")[0].replace(".", "").strip("-0")) for cell in cells) == 10
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+A1", "-1+2", "@SUM(A1)", " =1", "\t1", "\r=1", "＝1"])
+def test_formulas_are_neutralised_in_cells_and_headers(text):
+    assert rows(pd.DataFrame({text: [text]})) == [["'" + text]] * 2
+
+
+@pytest.mark.parametrize("text", ["-1", "+2.5e-3", 'a "b", c', "a\nb", "a;b", "木造", "a=b", ""])
+def test_other_text_is_unchanged(text):
+    assert rows(pd.DataFrame({"label": [text]})) == [["label"], [text]]
+
+
+def test_a_table_without_rows_keeps_its_header():
+    assert csv_text(pd.DataFrame(columns=["a", "b"])) == "a,b\n"
