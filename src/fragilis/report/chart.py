@@ -1,0 +1,134 @@
+"""One look for every figure, drawn as SVG and PNG.
+
+Margins are fixed and not measured, because a layout pass costs as much as a drawing.
+"""
+
+import io
+import math
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+
+import matplotlib.style
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from fragilis.report.palette import INK, MUTED, RULE
+from fragilis.report.text import shortened, width
+
+WIDE = (6.2, 3.5)
+HALF = (4.2, 3.0)
+"""Sizes in inches, without the legend: for a figure alone, and for one of a pair."""
+
+_LEFT, _RIGHT, _BOTTOM, _TOP = 0.72, 0.2, 0.55, 0.12
+_LETTER, _LEGEND_ROW = 0.088, 0.22
+_EAST_ASIAN_FONTS = (
+    "Noto Sans CJK JP",
+    "Hiragino Sans",
+    "Yu Gothic",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+    "WenQuanYi Zen Hei",
+    "Arial Unicode MS",
+)
+
+Legend = Sequence[tuple[Artist, str]]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A drawn figure. The SVG keeps text as text, so a browser can show any script."""
+
+    svg: str
+    png: bytes
+
+
+def draw(
+    paint: Callable[[Axes], Legend], x_label: str, y_label: str, size: tuple[float, float] = WIDE
+) -> Picture:
+    """Draw one chart. `paint` fills the axes and returns the entries of the legend."""
+    with _house_style():
+        figure = Figure(figsize=size)
+        axes = figure.add_axes((0, 0, 1, 1))
+        for axis, label, inches in ((axes.xaxis, x_label, size[0]), (axes.yaxis, y_label, size[1])):
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+            axis.set_major_formatter(FuncFormatter(_tick))
+            axis.set_label_text(shortened(label, int((inches - 0.5) / _LETTER)))
+        _lay_out(figure, axes, paint(axes), size)
+        svg, png = io.StringIO(), io.BytesIO()
+        figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Type")))
+        figure.savefig(
+            png, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3}
+        )
+    return Picture(svg.getvalue(), png.getvalue())
+
+
+def _tick(value: float, _position: int) -> str:
+    size, suffix = (1e6, "M") if abs(value) >= 1e6 else (1e3, "k") if abs(value) >= 1e4 else (1, "")
+    return f"{value / size:zg}{suffix}".replace("-", "−")
+
+
+def _lay_out(figure: Figure, axes: Axes, legend: Legend, size: tuple[float, float]) -> None:
+    """Place the axes and their labels, with the legend in rows above them."""
+    across, up = size[0] - _LEFT - _RIGHT, size[1] - _BOTTOM - _TOP
+    height = size[1]
+    if legend:
+        labels = [shortened(label, 32) for _, label in legend]
+        entry = 0.45 + _LETTER * max(map(width, labels))
+        rows = math.ceil(len(labels) / max(int((across + _RIGHT) / entry), 1))
+        height += rows * _LEGEND_ROW
+        axes.legend(
+            [handle for handle, _ in legend],
+            labels,
+            ncols=math.ceil(len(labels) / rows),
+            loc="lower left",
+            bbox_to_anchor=(0, 1 + 0.08 / up),
+        )
+    figure.set_size_inches(size[0], height)
+    axes.set_position((_LEFT / size[0], _BOTTOM / height, across / size[0], up / height))
+    axes.xaxis.set_label_coords(0.5, -0.32 / up)
+    axes.yaxis.set_label_coords(-0.52 / across, 0.5)
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = {font.name for font in fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in _EAST_ASIAN_FONTS if name in installed), "sans-serif"]
+
+
+@contextmanager
+def _house_style() -> Iterator[None]:
+    """Set our style aside from the user's own, which is put back afterwards."""
+    style = {
+        "font.family": _fonts(),
+        "font.size": 10,
+        "text.parse_math": False,
+        "text.color": INK,
+        "svg.fonttype": "none",
+        "svg.hashsalt": "fragilis",
+        "savefig.dpi": 170,
+        "axes.edgecolor": MUTED,
+        "axes.labelcolor": INK,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.titley": 1.0,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "grid.color": RULE,
+        "xtick.color": MUTED,
+        "ytick.color": MUTED,
+        "legend.frameon": False,
+        "legend.borderpad": 0,
+        "legend.borderaxespad": 0,
+        "legend.columnspacing": 1.0,
+        "legend.handlelength": 1.7,
+        "legend.handletextpad": 0.4,
+    }
+    with matplotlib.style.context(["default", style]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
