@@ -1,0 +1,149 @@
+"""Telling titles, the header and a units row from the data, by the first rows of a grid."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fragilis.files.tables.cells import MISSING, Grid
+from fragilis.files.tables.limits import HEAD_ROWS
+from fragilis.files.tables.numbers import looks_numeric
+from fragilis.model.units import canonical_unit
+
+COMMENT = re.compile(r"(?:#|//|%\s)(?!N/A|[A-Z/0]+[!?])\s*")
+_BRACKETED = re.compile(r"[(\[](.*)[)\]]")
+_NO_UNIT = ("", "-", "–", "—", "unit", "units", "count", "no.", "text", "rad", "deg", "years")
+_COLUMNS_SEEN = 200
+
+
+def _is_number(cell: str) -> bool:
+    return looks_numeric(cell) or cell.lower().lstrip("+-") in ("inf", "infinity")
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row near the top of a grid, with the columns in which it has numbers and words."""
+
+    index: int
+    cells: list[str]
+    width: int
+
+    @cached_property
+    def filled(self) -> set[int]:
+        """The columns that are not empty."""
+        return {j for j, cell in enumerate(self.cells) if cell}
+
+    @cached_property
+    def numbers(self) -> set[int]:
+        """The columns that hold a number."""
+        return {j for j in self.filled if _is_number(self.cells[j])}
+
+    @cached_property
+    def words(self) -> set[int]:
+        """The columns that hold neither a number nor a missing value."""
+        return {j for j in self.filled - self.numbers if self.cells[j].lower() not in MISSING}
+
+    @property
+    def is_comment(self) -> bool:
+        """Whether the row opens with a comment mark; a lone `#` may name a column."""
+        lone = self.cells[0] == "#" and len(self.filled) > 1
+        return not lone and COMMENT.match(self.cells[0]) is not None
+
+
+def unit_of(cell: str) -> str:
+    """Return the unit that a cell of a units row names, or ""."""
+    bracketed = _BRACKETED.fullmatch(cell)
+    return canonical_unit(bracketed[1] if bracketed else cell) or ""
+
+
+class Head:
+    """The first rows of a grid that are not blank, and the shape of the data among them."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.rows: list[Row] = []
+        numeric_rows = 0
+        for index in np.flatnonzero(grid.filled)[:HEAD_ROWS].tolist():
+            start, width = int(grid.starts[index]), int(grid.widths[index])
+            cells = grid.cells[start : start + min(width, _COLUMNS_SEEN)].to_pylist()
+            self.rows.append(row := Row(index, cells, width))
+            numeric_rows += bool(row.numbers) and not row.is_comment
+            if numeric_rows == 200:
+                break
+        plain = [row for row in self.rows if not row.is_comment] or self.rows
+        broad = [row for row in plain if len(row.filled) > 1]
+        broad = broad if 4 * len(broad) > len(plain) else plain
+        body = [row for row in broad if row.numbers] or broad
+        body = body[1:] or body
+        numbers = Counter(j for row in body for j in row.numbers)
+        words = Counter(j for row in body for j in row.words)
+        self.numeric = {j for j, count in numbers.items() if count >= words[j]}
+        self.used = {j for row in body[len(body) // 2 :] for j in row.filled}
+        self.width = Counter(row.width for row in reversed(body)).most_common(1)[0][0]
+        self.usual_filled = int(np.median([len(row.filled) for row in body]))
+
+    def is_data(self, row: Row) -> bool:
+        """Say whether a row has numbers, and no words, where the rows below have numbers."""
+        return (
+            bool(row.numbers & self.numeric)
+            and not row.words & self.numeric
+            and 2 * len(row.filled) > self.usual_filled
+            and not row.cells[0].endswith(":")
+            and not (row.is_comment and not row.cells[0][1:2].isdigit())
+        )
+
+    def is_title(self, row: Row) -> bool:
+        """Say whether a row is a comment, or text that covers too little of the table."""
+        narrow = 2 * len(row.filled) <= len(self.used) and not row.numbers
+        return (row.is_comment or narrow or row.cells[0].endswith(":")) and not self.is_data(row)
+
+    def is_units(self, row: Row) -> bool:
+        """Say whether a row holds units where the rows below have numbers."""
+        cells = [row.cells[j] for j in row.filled & self.numeric]
+        named = [bool(unit_of(cell) or _BRACKETED.fullmatch(cell)) for cell in cells]
+        rest = [cell for cell, known in zip(cells, named, strict=True) if not known]
+        plain = all(
+            cell.lower() in _NO_UNIT or re.fullmatch(r"\w{1,8}|\d-\d", cell) for cell in rest
+        )
+        return any(named) and plain and not row.numbers
+
+    def header(self, forced: bool) -> Row | None:
+        """Return the row that names the columns, if there is one or if one is `forced`."""
+        first = next((i for i, row in enumerate(self.rows) if self.is_data(row)), None)
+        above = self.rows[:first]
+        names = [row for row in above if self._could_name(row)]
+        worded = [row for row in names if not row.numbers]
+        if names := [row for row in worded if not self.is_units(row)] or worded or names:
+            gaps = np.cumsum(np.diff([row.index for row in above], prepend=0) > 1)
+            block = {row.index: int(gap) for row, gap in zip(above, gaps, strict=True)}
+            return max(names, key=lambda row: (*self._fit(row), block[row.index] * bool(first)))
+        top = next((row for row in self.rows if not self.is_title(row)), self.rows[0])
+        return top if forced or self._counts_columns(top) else None
+
+    def _could_name(self, row: Row) -> bool:
+        covered = len(row.filled & self.used)
+        if row.is_comment:
+            return row.width == self.width and covered == len(self.used) > 1
+        if not row.numbers and row.width >= self.width and covered >= min(2, len(self.used)):
+            return True
+        # A first row such as `>2, 3` is data with a bad cell, not a header.
+        if any(re.match(r"[<>~≈≥≤ ]*[-+.]?\d", row.cells[j]) for j in row.words & self.numeric):
+            return False
+        unnamed_index = row.filled == self.used - {0} and row.width == self.width
+        return bool(row.words) and (2 * covered > len(self.used) or unnamed_index)
+
+    def _fit(self, row: Row) -> tuple[int, bool, bool, bool]:
+        """Rate a candidate header. Of equals, the first in the block nearest the data wins."""
+        prose = any(":" in cell or len(cell.split()) > 4 for cell in row.cells)
+        return len(row.filled & self.used), not row.is_comment, row.width == self.width, not prose
+
+    def _counts_columns(self, row: Row) -> bool:
+        """Say whether a row numbers three or more columns of fractions: `building, 1, 2, 3`."""
+        cells = [row.cells[j] for j in sorted(row.numbers)]
+        if len(cells) < 3 or cells[0] not in ("0", "1"):
+            return False
+        below = [other for other in self.rows if other.index > row.index][:20]
+        fractions = {j for other in below for j in other.numbers if not other.cells[j].isdigit()}
+        counting = [str(int(cells[0]) + k) for k in range(len(cells))]
+        return cells == counting and row.numbers <= fractions

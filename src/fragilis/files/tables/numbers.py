@@ -1,0 +1,146 @@
+"""Numbers as people and programs write them."""
+
+import re
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fragilis._arrays import Bools, Floats
+from fragilis.files.tables.cells import Column, matches, require_none, to_mask
+
+Sign: TypeAlias = Literal["any", "nonnegative", "positive"]
+
+_GAPS = " '’\u00a0\u202f\u2009"
+_NUMERIC = re.compile(rf"[-+−–]?[.,]?\d(?:[\d.,]|[{_GAPS}]\d{{3}})*(?:[eEdD][-+−]?\d+)?\s?%?")
+_EITHER = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+_REWRITES = (("^[−–－]", "-"), ("^'", ""), (r"([\d.,])[dDE]", r"\1e"), ("e−", "e-"))
+_NO_DATA_CODES = (99, 99.9, 99.99, 999, 999.25, 999.9, 999.99, 9999, 9999.9, 9999.99, 32767, 32768)
+_NO_DATA = np.array([*_NO_DATA_CODES, *(10**digits - 1 for digits in range(5, 10))])
+_NOT_A_NUMBER = "is not a number. Write a plain number, or empty the cell to leave the row out."
+_TWO_READINGS = (
+    "can be read in two ways, with a decimal mark or a thousands separator. "
+    "Say which mark is decimal: --decimal , or --decimal ."
+)
+
+
+def looks_numeric(cell: str) -> bool:
+    """Say whether a cell is a number by some country's convention."""
+    return len(cell) < 100 and _NUMERIC.fullmatch(cell) is not None
+
+
+def _pattern(decimal: str) -> str:
+    thousands = "," if decimal == "." else "."
+    grouped = rf"[1-9]\d{{0,2}}(?:(?:[{thousands}]\d{{3}})+|(?:[{_GAPS}]\d{{3}})+)"
+    return rf"[-+]?(?:(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:e[-+]?\d+)?"
+
+
+def usual_decimal(cells: pa.Array, delimiter: str) -> str:
+    """Return the decimal mark that these cells or their delimiter vouch for, or "" if neither."""
+    point, comma = matches(cells, _pattern(".")), matches(cells, _pattern(","))
+    points, commas = (point & ~comma).any(), (comma & ~point).any()
+    if points != commas:
+        return "." if points else ","
+    return "" if delimiter == ";" or (commas and delimiter != ",") else "."
+
+
+def parse_numbers(
+    column: Column, rows: Bools, *, decimal: str | None, usual: str, in_percent: bool
+) -> tuple[Floats, list[str]]:
+    """Read the marked cells, none of them missing, and remark on any choice that was made.
+
+    `decimal` is the mark that the user named, and `usual` the one that the table suggests.
+    """
+    values = np.full(len(rows), np.nan)
+    if not column.is_text:
+        numbers = column.cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+        return np.where(rows, numbers, values), []
+    if column.stored is not None:
+        values[rows & column.stored] = _floats(column.cells.filter(rows & column.stored))
+        rows = rows & ~column.stored
+    if (decimal or usual) == ".":
+        try:
+            values[rows] = _floats(column.cells.filter(rows))
+        except pa.ArrowInvalid:
+            pass
+        else:
+            return values, []
+
+    text = column.cells
+    if not (matches(text, r"[-+\d.,e]*") | ~rows).all():
+        for pattern, replacement in _REWRITES:
+            text = pc.replace_substring_regex(text, pattern, replacement)
+    percent = rows & to_mask(pc.ends_with(text, "%"))
+    if percent.any():
+        text = pc.replace_substring_regex(text, f"[{_GAPS}]?%$", "")
+    comma, remarks = _decimal_commas(text, rows, decimal, usual)
+    for mask, mark, thousands in ((rows & ~comma, ".", ","), (comma, ",", ".")):
+        digits = pc.replace_substring_regex(text.filter(mask), f"[{thousands}{_GAPS}]", "")
+        values[mask] = _floats(pc.replace_substring(digits, mark, "."))
+    if percent.any() and not in_percent:
+        cause = "has no % sign, unlike other cells of its column. Write them all in one way."
+        require_none(rows & ~percent & (values != 0), cause)
+        values[percent] /= 100
+        remarks.append("percentages were read as fractions, 1% as 0.01.")
+    return values, remarks
+
+
+def _floats(text: pa.Array) -> Floats:
+    return np.asarray(text.cast(pa.float64()).to_numpy(zero_copy_only=False), np.float64)
+
+
+def _decimal_commas(
+    text: pa.Array, rows: Bools, decimal: str | None, usual: str
+) -> tuple[Bools, list[str]]:
+    """Mark the cells whose decimal mark is a comma, refusing those that nothing settles."""
+    point, comma = rows & matches(text, _pattern(".")), rows & matches(text, _pattern(","))
+    require_none(rows & ~point & ~comma, _NOT_A_NUMBER)
+    if decimal:
+        cause = f"is not a number with --decimal {decimal!r}. Mend the cell or the option."
+        require_none(rows & ~(comma if decimal == "," else point), cause)
+        return rows & (decimal == ","), []
+    only_point, only_comma = point & ~comma, comma & ~point
+    either = rows & matches(text, _EITHER)
+    if only_point.any() and only_comma.any():
+        require_none(either, "can be read in two ways, as its column mixes decimal marks. Use one.")
+        return only_comma, ["both commas and points were read as decimal marks."]
+    mark = "." if only_point.any() else "," if only_comma.any() else usual
+    # `1,234` among `2.5` may be a slip of the finger; only `1,234.5` or `1,234,567` vouches for it.
+    other = "," if mark == "." else "."
+    if not (mark and (to_mask(pc.match_substring(text, other)) & (only_point | only_comma)).any()):
+        settled = to_mask(pc.match_substring(text, mark)) & bool(mark)
+        require_none(either & ~settled, _TWO_READINGS)
+    return rows & (mark == ","), []
+
+
+def check_numbers(values: Floats, rows: Bools, sign: Sign, integer: bool) -> None:
+    """Refuse values that are infinite, a code for no data, of the wrong sign or not whole."""
+    remedy = "Mend the cell, or empty it to leave the row out."
+    require_none(rows & ~np.isfinite(values), f"is not a finite number. {remedy}")
+    require_none(
+        _no_data_codes(values, rows, integer),
+        "looks like a code for a missing value. Empty the cell to leave the row out; "
+        "if the value is real, change its last digit.",
+    )
+    if sign != "any":
+        require_none(values < 0, f"is negative, which this column cannot be. {remedy}")
+    if sign == "positive":
+        require_none(values == 0, f"must be above zero. {remedy}")
+    if integer:
+        require_none(rows & (values != np.rint(values)), f"is not a whole number. {remedy}")
+        require_none(np.abs(values) > 2**53, f"is too large to count with. {remedy}")
+
+
+def _no_data_codes(values: Floats, rows: Bools, integer: bool) -> Bools:
+    """Mark values such as -999 and 9999 that lie far beyond all the others."""
+    size = np.abs(values)
+    codes: Bools = np.isin(size, _NO_DATA)
+    if not codes.any():
+        return codes
+    others = values[rows & ~codes]
+    if not others.size:
+        return codes & (values <= -999)
+    high = (values / 10 > others.max()) & (values >= (9999 if integer else 0))
+    low = (values / 5 < min(others.min(), 0)) & ((size >= 999) | (size / 5 > np.abs(others).max()))
+    return np.asarray(codes & (high | low))

@@ -1,0 +1,109 @@
+"""Cutting delimited text into cells.
+
+The separators are found with array operations and the cells are a view of the text. Unlike a CSV
+library this keeps uneven rows and the line of each, which the checks and the messages need.
+"""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from fragilis._arrays import Ints
+from fragilis.errors import TableError
+from fragilis.files.tables.cells import Grid
+from fragilis.files.tables.limits import HEAD_ROWS, check_size
+
+_NEWLINE, _SPACE, _TAB, _QUOTE, _HASH = b'\n \t"#'
+
+
+def split_text(data: bytes, delimiter: str, name: str) -> Grid:
+    """Split UTF-8 text that ends in a newline. Quotes follow RFC 4180."""
+    check_size(name, rows=data.count(b"\n") - HEAD_ROWS)
+    if not delimiter.startswith(" "):
+        check_size(name, columns=data[: data.find(b"\n")].count(delimiter.encode()) // 2)
+    text = np.frombuffer(data, np.uint8)
+    ends = _cell_ends(text, delimiter)
+    breaks = text[ends] == _NEWLINE
+    row_ends = np.flatnonzero(breaks)
+    lines = np.arange(1, len(row_ends) + 1)
+    text = text.copy()
+    quoted = b'"' in data
+    if quoted:
+        quotes = _quote_marks(data, delimiter[0], name)
+        outside = np.searchsorted(quotes, ends) % 2 == 0
+        _refuse_swallowed_rows(np.diff(row_ends, prepend=-1), outside[row_ends], name)
+        lines = np.append(1, lines[outside[row_ends]][:-1] + 1)
+        ends, row_ends = ends[outside], np.flatnonzero(breaks[outside])
+        doubled = quotes[2::2] == quotes[1:-1:2] + 1
+        text[quotes] = _SPACE
+        text[quotes[2::2][doubled]] = text[quotes[1:-1:2][doubled]] = _QUOTE
+        quoted = bool(doubled.any())
+    text[ends] = _SPACE
+    offsets = np.zeros(len(ends) + 1, np.int64)
+    np.add(ends, 1, out=offsets[1:])
+    del ends
+    cells = pa.LargeStringArray.from_buffers(
+        len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(text)
+    )
+    if quoted:
+        cells = pc.replace_substring(cells, '""', '"')
+    starts = np.append(0, row_ends + 1)
+    return Grid(pc.utf8_trim_whitespace(cells), starts, lines, delimiter=delimiter)
+
+
+def _cell_ends(text: NDArray[np.uint8], delimiter: str) -> Ints:
+    """Find every newline and delimiter, inside quotes or not."""
+    ends = text == _NEWLINE
+    if not delimiter.startswith(" "):
+        ends |= text == ord(delimiter)
+        return np.flatnonzero(ends)
+    edges = np.flatnonzero(np.diff((text == _SPACE) | (text == _TAB), prepend=False))
+    first, after = edges[::2], edges[1::2]
+    gap = (text[first - 1] != _NEWLINE) & (text[after] != _NEWLINE)
+    gap &= (after - first >= len(delimiter)) | (text[first] == _TAB)
+    # The space in `depth (m)` and the one after a leading `#` separate nothing.
+    gap &= (after - first > 1) | ~np.isin(text[after], list(b"(["))
+    gap &= (text[first - 1] != _HASH) | (text[np.maximum(first - 2, -1)] != _NEWLINE)
+    ends[first[gap]] = True
+    return np.flatnonzero(ends)
+
+
+def _quote_marks(data: bytes, delimiter: str, name: str) -> Ints:
+    """Find the quotes that open and close cells, in pairs; `""` closes and opens again."""
+    text = np.frombuffer(data, np.uint8)
+    quotes = np.flatnonzero(text == _QUOTE)
+    borders = [ord(delimiter), _NEWLINE, _QUOTE]
+    if (
+        len(quotes) % 2 == 0
+        and np.isin(text[quotes[::2] - 1], borders).all()
+        and np.isin(text[quotes[1::2] + 1], borders).all()
+    ):
+        return quotes
+    mark = re.escape(delimiter.encode())
+    padding = b"" if delimiter == " " else b" *+"
+    cell = rb'(?<![^\n%b])%b("(?:[^"]|"")*+)("%b[\n%b])?' % (mark, padding, padding, mark)
+    spans = []
+    for match in re.finditer(cell, data):
+        if match[2]:
+            spans += [match.start(1), match.end(1) + 1]
+        elif b"\n" in match[1]:
+            row = data.count(b"\n", 0, match.start(1)) + 1
+            raise TableError(
+                f'{name}, row {row}: a cell opens with a quote (") that is not closed. '
+                "Close or remove it."
+            )
+    return quotes[np.searchsorted(np.array(spans, np.int64), quotes, side="right") % 2 == 1]
+
+
+def _refuse_swallowed_rows(widths: Ints, closed: NDArray[np.bool_], name: str) -> None:
+    """Refuse two stray quotes, such as ditto marks, that join whole rows into one cell."""
+    usual = np.bincount(widths).argmax()
+    joined = ~closed[:-1] & (widths[:-1] == usual) & (widths[1:] == usual)
+    if usual > 1 and joined.any():
+        raise TableError(
+            f'{name}, row {joined.argmax() + 1}: a quote (") is closed only on a later row, which '
+            "would join the rows into one cell. Remove the quotes, or the line break in the cell."
+        )
