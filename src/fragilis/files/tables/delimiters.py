@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 
 from fragilis.errors import TableError
 from fragilis.files.tables.cells import quote
@@ -21,13 +22,31 @@ def choose_delimiter(data: bytes, given: str | None, decimal: str | None) -> tup
     if declared := _DECLARED.match(data):
         data, given = data[declared.end() :], given or declared[1].decode()
     if given is None:
-        return data, _sniff(data, decimal)
-    delimiter = _NAMES.get(given.lower(), given)
-    if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n':
+        delimiter = _sniff(data, decimal)
+    elif (delimiter := _NAMES.get(given.lower(), given)) == SPACES:
+        delimiter = _spacing(_sample(data))
+    elif len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n':
         raise TableError(
             f"--delimiter {quote(given)} cannot be used. Give one character, 'tab' or 'space'."
         )
-    return data, _spacing(_sample(data)) if delimiter == SPACES else delimiter
+    return _quote_aligned_header(data) if delimiter.startswith(" ") else data, delimiter
+
+
+def _quote_aligned_header(data: bytes) -> bytes:
+    """Quote names that hold spaces, where each starts, or each ends, in line with its column."""
+    lines = _sample(data)
+    spans = [[word.span() for word in re.finditer(r"\S+", line)] for line in lines[:50]]
+    top = next((i for i, line in enumerate(lines) if any(map(looks_numeric, line.split()))), 0) - 1
+    if not 0 <= top < len(spans) - 1 or len(spans[top]) <= len(spans[top + 1]):
+        return data
+    for side in (0, 1):
+        header, first, *rest = ([span[side] for span in row] for row in spans[top:])
+        if set(first) <= set(header) and all(edges == first for edges in rest):
+            cuts = [0, *(first[:-1] if side else first[1:]), len(lines[top])]
+            names = [lines[top][a:b].strip() for a, b in pairwise(cuts)]
+            quoted = "  ".join(f'"{name}"' for name in names)
+            return data.replace(f"{lines[top]}\n".encode(), f"{quoted}\n".encode(), 1)
+    return data
 
 
 def _sample(data: bytes) -> list[str]:
@@ -69,6 +88,7 @@ def _sniff(data: bytes, decimal: str | None) -> str:
     spaced = all(_regularity(lines, mark) < 0.6 for mark in candidates)
     if decimal != "," or b'"' in data:
         candidates.append(",")
+    spaced &= any(looks_numeric(word) for line in lines for word in line.split()[:50])
     if spaced and _regularity(lines, spacing := _spacing(lines)) > 0.5:
         candidates.append(spacing)
     best = max(candidates, key=lambda mark: _score(lines, mark))

@@ -106,7 +106,14 @@ class Head:
         plain = all(
             cell.lower() in _NO_UNIT or re.fullmatch(r"\w{1,8}|\d-\d", cell) for cell in rest
         )
-        return any(named) and plain and not row.numbers
+        return any(named) and plain and not row.numbers and not self._recurs(row)
+
+    def _recurs(self, row: Row) -> bool:
+        """Say whether a word of this row is also a value in its column, as names are not."""
+        data = [other for other in self.rows if other.index > row.index and other.numbers]
+        return any(
+            row.cells[j] == other.cells[j] for other in data for j in row.words & other.words
+        )
 
     def header(self, forced: bool) -> Row | None:
         """Return the row that names the columns, if there is one or if one is `forced`."""
@@ -125,6 +132,8 @@ class Head:
         covered = len(row.filled & self.used)
         if row.is_comment:
             return row.width == self.width and covered == len(self.used) > 1
+        if self.numeric and not row.words & self.numeric and self._recurs(row):
+            return False
         if not row.numbers and row.width >= self.width and covered >= min(2, len(self.used)):
             return True
         # A first row such as `>2, 3` is data with a bad cell, not a header.
@@ -139,11 +148,12 @@ class Head:
         return len(row.filled & self.used), not row.is_comment, row.width == self.width, not prose
 
     def _counts_columns(self, row: Row) -> bool:
-        """Say whether a row numbers three or more columns of fractions: `building, 1, 2, 3`."""
+        """Say whether a row numbers the columns: `building, 1, 2, 3` over fractions, or `, 0, 1`."""
         cells = [row.cells[j] for j in sorted(row.numbers)]
-        if len(cells) < 3 or cells[0] not in ("0", "1"):
+        if len(cells) < (3 if row.cells[0] else 2) or cells[0] not in ("0", "1"):
             return False
         below = [other for other in self.rows if other.index > row.index][:20]
         fractions = {j for other in below for j in other.numbers if not other.cells[j].isdigit()}
         counting = [str(int(cells[0]) + k) for k in range(len(cells))]
-        return cells == counting and row.numbers <= fractions
+        indexed = not row.cells[0] and all(0 in other.filled for other in below)
+        return cells == counting and (row.numbers <= fractions or (indexed and cells[0] == "0"))

@@ -81,6 +81,13 @@ def _remark_on_top(
         lines = name_rows([int(grid.lines[row.index]) for row in above])
         text = quote(" ".join(above[-1].cells).strip())
         layout.remarks.append(f"{lines} ({text}) lay above the table and counted as a title.")
+    if top is None and guessed and head.width > 1:
+        opening = grid.row(int(start))
+        if opening == [str(j) for j in range(len(opening))]:
+            layout.remarks.append(
+                f"row {grid.lines[start]} ({listing(opening, 4)}) was read as data. "
+                "If it numbers the columns, give --header."
+            )
     if top and top.numbers and guessed:
         layout.remarks.append(
             f"row {grid.lines[top.index]} ({listing(top.cells, 4)}) was taken as the header "
@@ -102,8 +109,9 @@ def _drop_comments(grid: Grid, layout: Layout, names: list[str]) -> None:
         lines = name_rows(grid.lines[layout.rows[skip]])
         layout.remarks.append(f"comments and repeated headers were skipped: {lines}.")
     if (kept := marked & ~skip).any() and not marked.all():
+        lines = name_rows(grid.lines[layout.rows[kept]])
         layout.remarks.append(
-            f"rows that start with # but hold data were read: {name_rows(grid.lines[layout.rows[kept]])}. "
+            f"rows that start with # but hold data were read: {lines}. "
             "Delete those that should not count."
         )
     layout.rows = layout.rows[~skip]

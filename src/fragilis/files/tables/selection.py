@@ -103,7 +103,7 @@ class Selection:
             self.keep = self.keep & ~mask
 
     def refuse(self, mask: Bools, col: str | int, cause: str) -> None:
-        """Raise a `TableError` if any marked row passes `where`; `cause` follows the cell's text."""
+        """Raise a `TableError` if any marked row passes `where`; `cause` follows the cell."""
         self._refuse(mask & self._passed, self.table.find(col), cause)
 
     def ledger(self) -> RowLedger:

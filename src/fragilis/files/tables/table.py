@@ -87,14 +87,20 @@ class Table:
                 return found[0]
         if re.fullmatch(r"\s*[0-9]{1,9}\s*", wanted) and 1 <= int(wanted) <= len(self.columns):
             return int(wanted) - 1
+        raise self._unknown(wanted)
+
+    def _unknown(self, wanted: str) -> TableError:
         remedy = f"Give a position from 1 to {len(self.columns)}, or "
         if self._has_header:
             remedy += f"one of: {nearest_names(wanted, self.columns)}."
+            firsts = (self._cells(j).cells[0].as_py() for j in range(min(len(self.columns), 20)))
+            if _plain(split_unit(wanted)[0]) in (_plain(split_unit(str(c))[0]) for c in firsts):
+                remedy += f" If row {self._row_numbers[0]} is the header, delete the rows above it."
         else:
             remedy += (
                 "--header if its first row names the columns: it was read as having no header."
             )
-        raise TableError(f"{self._name} has no column {quote(wanted)}. {remedy}")
+        return TableError(f"{self._name} has no column {quote(wanted)}. {remedy}")
 
     def describe(self, col: str | int) -> tuple[str, str]:
         """Return a column's name and unit; the unit is "" if the table gives none that we know."""

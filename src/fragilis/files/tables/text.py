@@ -95,7 +95,8 @@ def _quote_marks(data: bytes, delimiter: str, name: str) -> Ints:
                 f'{name}, row {row}: a cell opens with a quote (") that is not closed. '
                 "Close or remove it."
             )
-    return quotes[np.searchsorted(np.array(spans, np.int64), quotes, side="right") % 2 == 1]
+    inside = np.searchsorted(np.array(spans, np.int64), quotes, side="right") % 2 == 1
+    return np.compress(inside, quotes)
 
 
 def _refuse_swallowed_rows(widths: Ints, closed: NDArray[np.bool_], name: str) -> None:
