@@ -115,5 +115,8 @@ class Grid:
         """Return one cell from each of `rows`; a row that is too short gives an empty one."""
         short = self.widths[rows] <= position
         index = np.where(short, 0, self.starts[rows] + position)
-        cells = self.cells.take(pa.array(index, mask=short)).fill_null("")
+        if short.any():
+            cells = self.cells.take(pa.array(index, mask=short)).fill_null("")
+        else:
+            cells = self.cells.take(index)
         return Column(cells, None if self.stored is None else self.stored[index] & ~short)

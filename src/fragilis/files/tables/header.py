@@ -15,6 +15,7 @@ from fragilis.model.units import canonical_unit
 COMMENT = re.compile(r"(?:#|//|%\s)(?!N/A|[A-Z/0]+[!?])\s*")
 _BRACKETED = re.compile(r"[(\[](.*)[)\]]")
 _NO_UNIT = ("", "-", "–", "—", "unit", "units", "count", "no.", "text", "rad", "deg", "years")
+_BAD_NUMBER = re.compile(r"^[<>~≈≥≤ ]*[-+.]?\d|\s\d+[.,]\d+$|^#.*[!?]$|^\?+$")
 _COLUMNS_SEEN = 200
 
 
@@ -137,7 +138,13 @@ class Head:
         if not row.numbers and row.width >= self.width and covered >= min(2, len(self.used)):
             return True
         # A first row such as `>2, 3` is data with a bad cell, not a header.
-        if any(re.match(r"[<>~≈≥≤ ]*[-+.]?\d", row.cells[j]) for j in row.words & self.numeric):
+        if any(_BAD_NUMBER.search(row.cells[j]) for j in row.words & self.numeric):
+            return False
+        below = [other for other in self.rows if other.index > row.index]
+        if row.numbers and all(
+            any(j in other.numbers and other.cells[j] == row.cells[j] for other in below)
+            for j in row.numbers
+        ):
             return False
         unnamed_index = row.filled == self.used - {0} and row.width == self.width
         return bool(row.words) and (2 * covered > len(self.used) or unnamed_index)
@@ -148,7 +155,7 @@ class Head:
         return len(row.filled & self.used), not row.is_comment, row.width == self.width, not prose
 
     def _counts_columns(self, row: Row) -> bool:
-        """Say whether a row numbers the columns: `building, 1, 2, 3` over fractions, or `, 0, 1`."""
+        """Say whether a row numbers the columns: `id, 1, 2, 3` over fractions, or `, 0, 1`."""
         cells = [row.cells[j] for j in sorted(row.numbers)]
         if len(cells) < (3 if row.cells[0] else 2) or cells[0] not in ("0", "1"):
             return False

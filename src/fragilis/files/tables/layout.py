@@ -14,7 +14,7 @@ from fragilis.files.tables.limits import check_size
 
 _TOTAL = re.compile(r"(grand )?(totals?|totale|totaal|sum|summe|somme|suma|gesamt|合計):?", re.I)
 _SUMMARY = re.compile(r"(mean|average|median|min|max|count|std|stdev|total\b.*):?", re.I)
-_REMARK = re.compile(r"(source|notes?|end|generated|exported)\b|[*(©]", re.I)
+_REMARK = re.compile(r"(source|notes?|end|generated|exported)\b|[*(©]|```", re.I)
 
 
 @dataclass

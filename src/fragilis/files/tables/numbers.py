@@ -46,11 +46,12 @@ def usual_decimal(cells: pa.Array, delimiter: str) -> str:
 
 
 def parse_numbers(
-    column: Column, rows: Bools, *, decimal: str | None, usual: str, in_percent: bool
+    column: Column, rows: Bools, *, decimal: str | None, usual: str, unit: str
 ) -> tuple[Floats, list[str]]:
     """Read the marked cells, none of them missing, and remark on any choice that was made.
 
     `decimal` is the mark that the user named, and `usual` the one that the table suggests.
+    A cell may repeat the column's `unit`.
     """
     values = np.full(len(rows), np.nan)
     if not column.is_text:
@@ -69,6 +70,11 @@ def parse_numbers(
 
     text = column.cells
     if not (matches(text, r"[-+\d.,e]*") | ~rows).all():
+        text = pc.if_else(
+            matches(text, "[０-９．，－＋％]+"), pc.utf8_normalize(text, "NFKC"), text
+        )
+        if unit:
+            text = pc.replace_substring_regex(text, rf"(\d)[{_GAPS}]?\Q{unit}\E$", r"\1")
         for pattern, replacement in _REWRITES:
             text = pc.replace_substring_regex(text, pattern, replacement)
     percent = rows & to_mask(pc.ends_with(text, "%"))
@@ -78,7 +84,7 @@ def parse_numbers(
     for mask, mark, thousands in ((rows & ~comma, ".", ","), (comma, ",", ".")):
         digits = pc.replace_substring_regex(text.filter(mask), f"[{thousands}{_GAPS}]", "")
         values[mask] = _floats(pc.replace_substring(digits, mark, "."))
-    if percent.any() and not in_percent:
+    if percent.any() and "%" not in unit:
         cause = "has no % sign, unlike other cells of its column. Write them all in one way."
         require_none(rows & ~percent & (values != 0), cause)
         values[percent] /= 100
@@ -135,7 +141,9 @@ def check_numbers(values: Floats, rows: Bools, sign: Sign, integer: bool) -> Non
 def _no_data_codes(values: Floats, rows: Bools, integer: bool) -> Bools:
     """Mark values such as -999 and 9999 that lie far beyond all the others."""
     size = np.abs(values)
-    codes: Bools = np.isin(size, _NO_DATA)
+    codes: Bools = size >= _NO_DATA[0]
+    if codes.any():
+        codes = np.isin(size, _NO_DATA)
     if not codes.any():
         return codes
     others = values[rows & ~codes]

@@ -21,11 +21,16 @@ from fragilis.model.units import split_unit
 if TYPE_CHECKING:
     import pandas as pd
 
-_BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]$")
+_BRACKETS = re.compile(r"[(（\[][^()（）\[\]]*[)）\]]$")
+_FULL_WIDTH = str.maketrans("（）［］ｍｃｇｓ／％", "()[]mcgs/%")
 
 
 def _plain(name: str) -> str:
     return re.sub(r"[\s_\u200b]", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def _name_and_unit(header: str) -> tuple[str, str]:
+    return split_unit(header.translate(_FULL_WIDTH))
 
 
 class Table:
@@ -105,7 +110,7 @@ class Table:
     def describe(self, col: str | int) -> tuple[str, str]:
         """Return a column's name and unit; the unit is "" if the table gives none that we know."""
         index = self.find(col)
-        name, unit = split_unit(self.columns[index])
+        name, unit = _name_and_unit(self.columns[index])
         below = self._units[index] if self._units else ""
         if unit and below and unit != below:
             raise TableError(
@@ -123,10 +128,10 @@ class Table:
 
     def _search(self, col: str) -> list[int]:
         """Match ever more loosely. `Depth (m)` finds a bare `Depth`, but never `Depth (cm)`."""
-        wanted, (stem, unit) = _plain(col), split_unit(col)
+        wanted, (stem, unit) = _plain(col), _name_and_unit(col)
         if found := [j for j, name in enumerate(self.columns) if _plain(name) == wanted]:
             return found
-        parts = [split_unit(name) for name in self.columns]
+        parts = [_name_and_unit(name) for name in self.columns]
         units = self._units or [""] * len(parts)
         found = [
             j
@@ -149,7 +154,7 @@ class Table:
             rows,
             decimal=str(decimal) if decimal else None,
             usual=self._usual_decimal,
-            in_percent="%" in self.columns[index] or "%" in self.describe(index + 1)[1],
+            unit=self.describe(index + 1)[1] or ("%" if "%" in self.columns[index] else ""),
         )
 
     def _values(self, index: int) -> object:
