@@ -88,7 +88,7 @@ def test_closing_sections_account_for_everything():
     for expected in (
         "1,003 rows read = 1,000 used + 3 left out",
         "4, 9 and 1 more",
-        "Few observations (B): Few.",
+        "Group B\nFew observations. Few.",
         "the 3 not shown",
         "Random seed0",
         "ab" * 32,

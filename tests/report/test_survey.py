@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from fragilis.fitting.survey.results import GroupFit, LinkFit, Observations, Sampling
+from fragilis.fitting.survey.group import fit_group
+from fragilis.fitting.survey.results import GroupFit, LinkFit, Observations, Options, Sampling
 from fragilis.model.curve_set import CurveSet
 from fragilis.model.families.lognormal import LognormalCurves
 from fragilis.model.fragility import FragilityModel, IntensityMeasure
@@ -146,3 +147,13 @@ def test_the_method_follows_the_options(options, said, unsaid):
     blocks = method_section(Provenance(options=options)).blocks
     text = " ".join(f"{block.lead} {block.text}" for block in blocks)
     assert [words for words in said + unsaid if words in text] == said
+
+
+@pytest.mark.parametrize("options", [{}, {"model": "independent", "method": "mle"}])
+def test_a_real_fit_is_reported(options):
+    fit = fit_group(generated(60).observations, STATES, Options(**options))
+    model = model_of([fit], provenance=Provenance(options=options, warnings=fit.notices))
+    page = survey.survey_report(model, [fit], "").html()
+    assert all(f"<td>{weight:.3f}</td>" in page for weight in fit.weights)
+    assert ("Log-likelihood" in page) == bool(options)
+    assert state_counts(model, fit).predicted.sum() == pytest.approx(60)

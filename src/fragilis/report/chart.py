@@ -1,6 +1,6 @@
 """One look for every figure, drawn as SVG and PNG.
 
-Margins are fixed and not measured, because a layout pass costs as much as a drawing.
+Margins are worked out here, because a layout pass costs as much as a drawing.
 """
 
 import io
@@ -15,13 +15,14 @@ import matplotlib.style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import fontManager
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.font_manager import FontProperties, fontManager
+from matplotlib.textpath import text_to_path
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
 from fragilis.report.palette import INK, MUTED, RULE
-from fragilis.report.text import shortened, width
+from fragilis.report.text import shortened
 
-WIDE = (6.2, 3.5)
+WIDE = (5.7, 3.4)
 HALF = (4.2, 3.0)
 """Sizes in inches, without the legend: for a figure alone, and for one of a pair."""
 
@@ -56,7 +57,7 @@ def draw(
         figure = Figure(figsize=size)
         axes = figure.add_axes((0, 0, 1, 1))
         for axis, label, inches in ((axes.xaxis, x_label, size[0]), (axes.yaxis, y_label, size[1])):
-            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
             axis.set_major_formatter(FuncFormatter(_tick))
             axis.set_label_text(shortened(label, int((inches - 0.5) / _LETTER)))
         _lay_out(figure, axes, paint(axes), size)
@@ -75,24 +76,31 @@ def _tick(value: float, _position: int) -> str:
 
 def _lay_out(figure: Figure, axes: Axes, legend: Legend, size: tuple[float, float]) -> None:
     """Place the axes and their labels, with the legend in rows above them."""
-    across, up = size[0] - _LEFT - _RIGHT, size[1] - _BOTTOM - _TOP
+    left = _LEFT
+    if isinstance(axes.yaxis.get_major_locator(), FixedLocator):  # names, which need their room
+        left = max(left, 0.45 + max(_inches(name.get_text()) for name in axes.get_yticklabels()))
+    across, up = size[0] - left - _RIGHT, size[1] - _BOTTOM - _TOP
     height = size[1]
     if legend:
-        labels = [shortened(label, 32) for _, label in legend]
-        entry = 0.45 + _LETTER * max(map(width, labels))
-        rows = math.ceil(len(labels) / max(int((across + _RIGHT) / entry), 1))
+        labels = [shortened(label, 30) for _, label in legend]
+        entry = 0.44 + max(map(_inches, labels))
+        rows = math.ceil(len(labels) / max(int((size[0] - _LEFT + 0.08) / entry), 1))
         height += rows * _LEGEND_ROW
         axes.legend(
             [handle for handle, _ in legend],
             labels,
             ncols=math.ceil(len(labels) / rows),
             loc="lower left",
-            bbox_to_anchor=(0, 1 + 0.08 / up),
+            bbox_to_anchor=((_LEFT - left) / across, 1 + 0.08 / up),
         )
     figure.set_size_inches(size[0], height)
-    axes.set_position((_LEFT / size[0], _BOTTOM / height, across / size[0], up / height))
+    axes.set_position((left / size[0], _BOTTOM / height, across / size[0], up / height))
     axes.xaxis.set_label_coords(0.5, -0.32 / up)
-    axes.yaxis.set_label_coords(-0.52 / across, 0.5)
+    axes.yaxis.set_label_coords((0.2 - left) / across, 0.5)
+
+
+def _inches(text: str) -> float:
+    return text_to_path.get_text_width_height_descent(text, FontProperties(), ismath=False)[0] / 72
 
 
 @cache

@@ -10,12 +10,12 @@ import jinja2
 
 from fragilis._version import __version__
 from fragilis.report.blocks import Figure, Section, SideBySide
-from fragilis.report.text import printable
+from fragilis.report.text import printable, warning_title
 
 
 @dataclass(frozen=True)
 class Report:
-    """Numbered sections under a title."""
+    """Sections under a title."""
 
     title: str
     subtitle: str
@@ -55,10 +55,5 @@ def _template() -> jinja2.Template:
     )
     environment.filters["kind"] = lambda block: type(block).__name__
     environment.filters["base64"] = lambda text: base64.b64encode(text.encode()).decode()
-    environment.filters["warning_title"] = _warning_title
+    environment.filters["warning_title"] = warning_title
     return environment.get_template("report.html.jinja")
-
-
-def _warning_title(kind: str) -> str:
-    """Turn `FewObservationsWarning` into `Few observations`."""
-    return re.sub("(?<=[a-z])(?=[A-Z])", " ", kind.removesuffix("Warning")).capitalize()

@@ -76,20 +76,18 @@ def counts_figure(model: FragilityModel, counts: StateCounts, group: str) -> Fig
     places = np.arange(len(counts.states))
 
     def paint(axes: Axes) -> Legend:
-        axes.bar(places, counts.observed, 0.68, color=[styles[s].colour for s in counts.states])
-        (marks,) = axes.plot(places, counts.predicted, "D", markersize=6, clip_on=False)
+        axes.barh(places, counts.observed, 0.68, color=[styles[s].colour for s in counts.states])
+        (marks,) = axes.plot(counts.predicted, places, "D", markersize=6, clip_on=False)
         marks.set(markerfacecolor="white", markeredgecolor=INK, markeredgewidth=1.3)
-        step = 1 + len(places) // 12
-        room = 46 * step // len(places)
-        names = [shortened(state, room) for state in counts.states[::step]]
-        axes.set_xticks(places[::step], names, fontsize=10 if max(map(len, names)) < 5 else 7.5)
-        axes.xaxis.grid(False)
-        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
+        axes.set_yticks(places, [shortened(state, 17) for state in counts.states])
+        axes.set_ylim(len(places) - 0.4, -0.6)
+        axes.yaxis.grid(False)
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
         return [(Patch(color=MUTED), "Observed"), (marks, "Predicted")]
 
     return Figure(
         f"Observed and predicted {group}",
-        draw(paint, "Damage state", "Buildings", HALF),
+        draw(paint, "Buildings", "Damage state", (HALF[0], max(HALF[1], 0.7 + 0.17 * len(places)))),
         "Buildings in each damage state: as surveyed, and as the curves predict from the same "
         "buildings’ intensities.",
     )

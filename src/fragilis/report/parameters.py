@@ -62,6 +62,6 @@ def _medians(curves: CurveSet) -> dict[str, str]:
     """The mark goes in front, so that the digits of a column stay in line."""
     values = zip(curves.states, curves.median, curves.extrapolated, strict=True)
     return {
-        state: (f"{_EXTRAPOLATED} " if outside and np.isfinite(median) else "") + number(median)
+        state: (_EXTRAPOLATED if outside and np.isfinite(median) else "") + number(median)
         for state, median, outside in values
     }

@@ -9,18 +9,18 @@ from fragilis.model.fragility import FragilityModel
 from fragilis.model.provenance import Notice
 from fragilis.report.blocks import Block, Facts, Notices, Paragraph, Section, SideBySide, Table
 from fragilis.report.closing import closing_sections
-from fragilis.report.curves import curves_figure, state_name, state_probabilities_figure
+from fragilis.report.curves import curves_figure, state_probabilities_figure
 from fragilis.report.document import Report
 from fragilis.report.observed import counts_figure, counts_table, observed_fractions, state_counts
 from fragilis.report.parameters import medians_table, parameter_table
 from fragilis.report.survey_links import coefficients_table, links_table, sampling_tables
 from fragilis.report.survey_method import method_section
-from fragilis.report.text import counted, fixed, listed, number, shortened
+from fragilis.report.text import counted, fixed, listed, number, shortened, warning_title
 
 MOST_GROUPS_DRAWN = 12
 """Groups past this number, the smallest, are tabled without figures."""
 
-_SKIPPED_NAMED = 10
+_GROUPS_NAMED = 10
 
 
 def survey_report(model: FragilityModel, groups: Sequence[GroupFit], command: str) -> Report:
@@ -71,11 +71,28 @@ def _overview(model: FragilityModel, groups: Sequence[GroupFit]) -> Section:
         blocks.append(Paragraph(text))
     if skipped:
         text = f"{counted(len(skipped), 'group')} could not be fitted"
-        text += f"; the first {_SKIPPED_NAMED} are:" if len(skipped) > _SKIPPED_NAMED else ":"
-        blocks += [Paragraph(text), Notices(skipped[:_SKIPPED_NAMED])]
+        text += f"; the first {_GROUPS_NAMED} are:" if len(skipped) > _GROUPS_NAMED else ":"
+        blocks += [Paragraph(text), Notices(skipped[:_GROUPS_NAMED])]
     if len(warnings) > len(skipped):
-        blocks.append(Paragraph("Read the warnings before you use these curves."))
+        blocks.append(_cautions(warnings))
     return Section("Overview", blocks)
+
+
+def _cautions(warnings: Sequence[Notice]) -> Paragraph:
+    """Say in one paragraph what was warned of, and for which groups."""
+    groups: dict[str, dict[str, None]] = defaultdict(dict)
+    for notice in warnings:
+        if notice.kind != SkippedGroupWarning.__name__:
+            groups[notice.kind][notice.group] = None
+    parts = []
+    for kind, found in groups.items():
+        names = [name for name in found if name]
+        where = f"group{'s' * (len(names) > 1)} {listed(names)}"
+        if len(names) > _GROUPS_NAMED:
+            where = counted(len(names), "group")
+        parts.append(warning_title(kind).lower() + (f" ({where})" if names else ""))
+    lead = "Read the warnings before you use these curves."
+    return Paragraph(f"They concern: {'; '.join(parts)}.", lead)
 
 
 def _medians(model: FragilityModel, groups: Sequence[GroupFit]) -> Table:
@@ -95,12 +112,11 @@ def _group(model: FragilityModel, fit: GroupFit, notices: Sequence[Notice]) -> S
     facts = {
         "Buildings": fixed(_buildings(fit)),
         model.intensity.label: f"{number(low)} to {number(high)}",
-        "Damage states observed": f"{(counts.observed > 0).sum()} of {len(model.states)}",
+        "States seen": f"{(counts.observed > 0).sum()} of {len(model.states)}",
     }
     note = "Points are the fractions observed among buildings of similar intensity."
     if curves.base_state != model.states[0]:
-        lowest = state_name(curves.base_state)
-        note += f" {lowest}, the lowest state here, stands for itself and all below it."
+        note += f" Every building is taken to reach at least state {curves.base_state}."
     blocks: list[Block] = [
         Facts(facts),
         curves_figure(model, curves, observed_fractions(model, fit), note),

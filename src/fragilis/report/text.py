@@ -57,3 +57,8 @@ def shortened(text: str, limit: int) -> str:
         return text
     cuts = (f"{text[:keep]}…{text[-keep:]}" for keep in range(limit // 2, 0, -1))
     return next((cut for cut in cuts if width(cut) <= limit), "…")
+
+
+def warning_title(kind: str) -> str:
+    """Turn `FewObservationsWarning` into `Few observations`."""
+    return re.sub("(?<=[a-z])(?=[A-Z])", " ", kind.removesuffix("Warning")).capitalize()
