@@ -153,6 +153,7 @@ def test_numbers_as_a_header(read):
         ("x,y\nunknown,slight\n1,none\n2,none\n", "row 2, column 'x': 'unknown'"),
         ('title\n\nx,y\n1,"a\nb"\n\n1.2 m?,c\n3,d\n', "survey.csv, row 7, column 'x'"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
+        ("x,y\n1,São João\n2,Müritz é\n".encode() + b"3,\xe9\n", "row 4.*not valid utf-8"),
         (b"\x1f\x8b\x08", "compressed"),
     ],
 )

@@ -26,7 +26,7 @@ def to_utf8(data: bytes, name: str, encoding: str | None, notices: list[Notice])
     encoding = encoding or _marked(data)
     if encoding is None and not data.isascii() and not _decodes(data, "utf-8"):
         _refuse_binary(data, name)
-        encoding = _guess(data)
+        encoding = "utf-8" if _mostly_utf8(data) else _guess(data)
         example = next(
             (w for w in re.findall(r"[^,;\t\r\n]+", _head(data, encoding)) if not w.isascii()), ""
         )
@@ -51,7 +51,7 @@ def _recode(data: bytes, name: str, encoding: str) -> bytes:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise TableError(
             f"{name}, row {row}: the text is not valid {encoding}. "
-            "Name its code page with --encoding, or save it as UTF-8."
+            "Retype that row, or name the code page with --encoding."
         ) from None
     except (LookupError, ValueError):
         raise TableError(
@@ -86,6 +86,12 @@ def _decodes(data: bytes, encoding: str) -> bool:
     except UnicodeError:
         return False
     return True
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """Tell UTF-8 with a stray byte, which is refused by its row, from a code page."""
+    text = _head(data, "utf-8")
+    return sum(not letter.isascii() for letter in text) > 4 * text.count("\ufffd")
 
 
 def _head(data: bytes, encoding: str) -> str:

@@ -167,7 +167,7 @@ def _check_widths(grid: Grid, head: Head, layout: Layout, names: list[str], name
     if wrong.any():
         i = int(wrong.argmax())
         raise TableError(
-            f"{name}, row {grid.lines[rows[i]]} has {widths[i]} cells where "
+            f"{name}, row {grid.lines[rows[i]]} has {widths[i]} cell{'s' * int(widths[i] > 1)} where "
             f"{'the header has' if names else 'other rows have'} {expected} "
             f"({listing(grid.row(rows[i]), 10)}), so its values may be in the wrong columns. "
             f"Give every row one cell a column, and put quotes round a cell that holds "
