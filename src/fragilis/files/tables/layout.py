@@ -166,8 +166,9 @@ def _check_widths(grid: Grid, head: Head, layout: Layout, names: list[str], name
     wrong |= short & (widths < needed) | (short & (expected > 200))
     if wrong.any():
         i = int(wrong.argmax())
+        count = "one cell" if widths[i] == 1 else f"{widths[i]} cells"
         raise TableError(
-            f"{name}, row {grid.lines[rows[i]]} has {widths[i]} cell{'s' * int(widths[i] > 1)} where "
+            f"{name}, row {grid.lines[rows[i]]} has {count} where "
             f"{'the header has' if names else 'other rows have'} {expected} "
             f"({listing(grid.row(rows[i]), 10)}), so its values may be in the wrong columns. "
             f"Give every row one cell a column, and put quotes round a cell that holds "
