@@ -1,1 +1,53 @@
-"""Fragility analysis."""
+"""Fragility curves for earthquakes and tsunamis, with honest uncertainty.
+
+The names in `__all__` are the public API; every module below them is private. They load on first
+use, so that importing the package, and `fragilis --help`, are quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from fragilis import errors
+from fragilis._version import __version__
+
+if TYPE_CHECKING:
+    from fragilis.files.models import read_model
+    from fragilis.files.tables import Table, read_table
+    from fragilis.model.curve_set import CurveSet
+    from fragilis.model.fragility import FragilityModel, IntensityMeasure
+    from fragilis.workflows.survey import SurveyFit, fit_survey
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'fragilis' has no attribute {name!r}")
+        return getattr(import_module(f"fragilis.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+_HOMES = {
+    "CurveSet": "model.curve_set",
+    "FragilityModel": "model.fragility",
+    "IntensityMeasure": "model.fragility",
+    "SurveyFit": "workflows.survey",
+    "Table": "files.tables",
+    "fit_survey": "workflows.survey",
+    "read_model": "files.models",
+    "read_table": "files.tables",
+}
+
+__all__ = [
+    "CurveSet",
+    "FragilityModel",
+    "IntensityMeasure",
+    "SurveyFit",
+    "Table",
+    "__version__",
+    "errors",
+    "fit_survey",
+    "read_model",
+    "read_table",
+]

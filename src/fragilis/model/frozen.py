@@ -1,6 +1,6 @@
 """The immutable, validated base of everything that is stored in a model file."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, NoReturn
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator
@@ -20,6 +20,18 @@ class Frozen(BaseModel):
 
     def __hash__(self) -> int:
         return hash(self.model_dump_json())
+
+
+class ReadOnlyDict(dict[str, Any]):
+    """A dictionary that cannot change and, unlike a mapping proxy, can go to another process."""
+
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
+        raise TypeError("a model cannot be changed")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[type, tuple[dict[str, Any]]]:
+        return type(self), (dict(self),)
 
 
 def _validator(ndim: int) -> PlainValidator:

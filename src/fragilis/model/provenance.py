@@ -4,13 +4,13 @@ import hashlib
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import Field, JsonValue
+from pydantic import AfterValidator, Field, JsonValue
 
 from fragilis import errors
 from fragilis._version import __version__
-from fragilis.model.frozen import Frozen
+from fragilis.model.frozen import Frozen, ReadOnlyDict
 
 
 class InputFile(Frozen):
@@ -72,7 +72,9 @@ class Provenance(Frozen):
     route: str = "python"
     version: str = __version__
     inputs: tuple[InputFile, ...] = ()
-    options: dict[str, JsonValue] = Field(default_factory=dict)
+    options: Annotated[dict[str, JsonValue], AfterValidator(lambda d: ReadOnlyDict(d))] = Field(
+        default_factory=ReadOnlyDict
+    )
     seed: int | None = None
     rows: RowLedger | None = None
     warnings: tuple[Notice, ...] = ()

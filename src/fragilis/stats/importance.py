@@ -116,4 +116,4 @@ def _resample(points: Floats, weights: Floats, draws: int, rng: np.random.Genera
     order = rng.permutation(len(points))  # an even stride must not fall in step with the pairs
     cumulative = weights[order].cumsum()
     positions = (np.arange(draws) + 1 - rng.random()) / draws * cumulative[-1]
-    return points[rng.permutation(order[np.searchsorted(cumulative, positions)])]
+    return np.asarray(points[rng.permutation(order[np.searchsorted(cumulative, positions)])])

@@ -1,0 +1,65 @@
+"""What the commands print."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_ROWS = 60
+
+
+def plain(text: str) -> str:
+    """Escape control characters, so that users' text cannot drive the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def say(text: str) -> None:
+    """Print to standard error."""
+    print(plain(text), file=sys.stderr)
+
+
+def show_warning(
+    message: Warning | str,
+    category: type[Warning],
+    filename: str,
+    lineno: int,
+    file: TextIO | None = None,
+    line: str | None = None,
+) -> None:
+    """Print a warning by its name, without the line of code that raised it."""
+    say(f"{category.__name__}: {message}")
+
+
+@contextmanager
+def working(text: str) -> Iterator[None]:
+    """Show a spinner, on a terminal only."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+
+    with Console(stderr=True, markup=False, highlight=False).status(text):
+        yield
+
+
+def show_result(table: "pd.DataFrame", directory: Path) -> None:
+    """Print the start of a result's main table, without its empty columns."""
+    cells = table.head(_MOST_ROWS).astype(object).map(_cell)
+    print(plain(cells.loc[:, (cells != "").any()].to_string(index=False)))
+    if len(table) > _MOST_ROWS:
+        print(f".. and {len(table) - _MOST_ROWS:,} more rows")
+    print(plain(f"\nReport: {directory / 'report.html'}"))
+
+
+def _cell(value: object) -> str:
+    import pandas as pd
+
+    if value is pd.NA or value != value:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.4g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,94 @@
+"""`fragilis fit`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+import fragilis
+from fragilis.cli import console
+from fragilis.cli import options as o
+
+if TYPE_CHECKING:
+    from fragilis.workflows.fit import Fit
+
+app = typer.Typer(help="Fit fragility curves to a table.", no_args_is_help=True)
+
+
+@app.command()
+def survey(
+    table: o.TablePath,
+    im: o.Im,
+    damage: Annotated[str, o.column("The damage state.")],
+    output: o.Folder,
+    by: o.By = None,
+    count: Annotated[str | None, o.column("How many buildings each row stands for.")] = None,
+    where: o.Where = None,
+    states: Annotated[str | None, o.text("A,B,..", "The damage scale, undamaged first.")] = None,
+    model: Annotated[
+        Literal["hierarchical", "ordinal", "independent"],
+        typer.Option(help="A slope for each step, one shared slope, or each curve alone."),
+    ] = "hierarchical",
+    link: Annotated[
+        Literal["average", "best", "logit", "probit", "cloglog"],
+        typer.Option(help="Average the links by weight, take the best, or name one."),
+    ] = "average",
+    method: Annotated[
+        Literal["exact", "mcmc", "mle"],
+        typer.Option(help="Integrate the posterior, sample it, or maximise the likelihood."),
+    ] = "exact",
+    prior: Annotated[
+        Literal["default", "paper"], typer.Option(help="Ours, or that of Jalayer et al. (2023).")
+    ] = "default",
+    im_floor: Annotated[float | None, o.text("X", "Raise lower intensities to this.")] = None,
+    im_name: o.ImName = None,
+    im_unit: o.ImUnit = None,
+    seed: o.Seed = 0,
+    sheet: o.Sheet = None,
+    encoding: o.Encoding = None,
+    delimiter: o.Delimiter = None,
+    decimal: o.Decimal = None,
+    header: o.Header = None,
+) -> None:
+    """Fit curves to the damage observed in a survey."""
+    run_fit(
+        lambda: fragilis.fit_survey(
+            fragilis.read_table(
+                table,
+                sheet=sheet,
+                encoding=encoding,
+                delimiter=delimiter,
+                decimal=decimal,
+                header=header,
+            ),
+            im=im,
+            damage=damage,
+            by=by,
+            count=count,
+            where=o.conditions(where),
+            states=None if states is None else o.names("--states", states),
+            model=model,
+            link=link,
+            method=method,
+            prior=prior,
+            im_floor=im_floor,
+            im_name=im_name,
+            im_unit=im_unit,
+            seed=seed,
+        ),
+        table,
+        output,
+    )
+
+
+def run_fit(fit: Callable[[], "Fit"], table: Path, output: Path) -> None:
+    """Check the folder before the work, then fit, save and print the summary."""
+    from fragilis.files.output import check_folder
+
+    check_folder(output, [table])
+    with console.working("Fitting"):
+        result = fit()
+    with console.working("Writing the report"):
+        result.save(output)
+    console.show_result(result.model.summary(), output)

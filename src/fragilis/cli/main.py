@@ -1,0 +1,58 @@
+"""The `fragilis` command. Commands import their work when they run, which keeps `--help` quick."""
+
+import io
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from fragilis._version import __version__
+from fragilis.cli import console, example, fit, models
+from fragilis.errors import FragilisError, FragilisWarning, InputError
+
+app = typer.Typer(
+    help="Fragility curves for earthquakes and tsunamis, with honest uncertainty.",
+    epilog="New here? Run `fragilis example`.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(example.example)
+app.command()(models.curves)
+app.add_typer(fit.app, name="fit")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"fragilis {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Run a command: status 0 if done, 2 for bad input or usage, and 1 for anything else."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", FragilisWarning)
+        warnings.showwarning = console.show_warning
+        try:
+            app(prog_name="fragilis")
+        except BrokenPipeError:  # the reader has gone, as with `| head`
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(1)
+        except (FragilisError, OSError, MemoryError) as error:
+            console.say(f"Error: {str(error) or 'the machine ran out of memory.'}")
+            sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,24 @@
+"""The commands that use a saved model."""
+
+import sys
+from typing import Annotated
+
+from fragilis.cli import options as o
+
+
+def curves(
+    model: o.ModelPath,
+    at: Annotated[str, o.text("X1,X2,..", "Intensities, in the model's unit.")],
+    level: o.Level = 0.9,
+) -> None:
+    """Print a model's curves and bands as CSV."""
+    from fragilis.files.csv_out import csv_text
+    from fragilis.files.models import read_model
+    from fragilis.model.caveats import caveats
+    from fragilis.model.provenance import warn_all
+
+    im = o.numbers("--at", at)
+    loaded = read_model(model)
+    table = loaded.curves(im, level)
+    warn_all(caveats(loaded, im))
+    sys.stdout.write(csv_text(table))

@@ -1,0 +1,30 @@
+"""What to tell someone who uses a model that they may not have made."""
+
+from collections.abc import Iterator, Sequence
+
+from fragilis.errors import CrossingWarning, ExtrapolationWarning, InputWarning, NotRisingWarning
+from fragilis.model.fragility import FragilityModel
+from fragilis.model.provenance import Notice
+
+_LASTING = {CrossingWarning.__name__, NotRisingWarning.__name__}
+
+
+def caveats(model: FragilityModel, im: Sequence[float] = ()) -> Iterator[Notice]:
+    """Repeat the gravest warnings of the fit, and say which of `im` lie outside its data."""
+    yield from (notice for notice in model.provenance.warnings if notice.kind in _LASTING)
+    if not all(curves.curves.uncertain for curves in model):
+        yield Notice.of(
+            InputWarning,
+            "The model has no estimate of its uncertainty, so lower and upper repeat the value.",
+        )
+    beyond = [
+        f"{c.im_range[0]:.3g} to {c.im_range[1]:.3g}" + (f" for {c.group!r}" if c.group else "")
+        for c in model
+        if c.im_range and any(x > 0 and not c.im_range[0] <= x <= c.im_range[1] for x in im)
+    ]
+    if beyond:
+        more = f", and so on for {len(beyond) - 5:,} more" if len(beyond) > 5 else ""
+        yield Notice.of(
+            ExtrapolationWarning,
+            f"Some intensities lie outside the data, which run from {', '.join(beyond[:5])}{more}.",
+        )

@@ -1,0 +1,81 @@
+"""Versioned JSON, the form of everything that fragilis stores."""
+
+import json
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
+
+from fragilis.errors import LimitError, ModelError
+
+T = TypeVar("T")
+
+VERSIONS = {"model": 1}
+"""The version in which each format is written. Every earlier one must go on opening."""
+
+MAX_NESTING = 50
+
+
+def dumps(name: str, value: object) -> str:
+    """Write `value` under the header of the format `name`."""
+    header = {"format": f"fragilis-{name}", "format_version": VERSIONS[name]}
+    body = _adapter(type(value)).dump_python(value, mode="json")
+    return json.dumps(header | body, ensure_ascii=False, separators=(",", ":")) + "\n"
+
+
+def loads(name: str, kind: type[T], content: bytes, source: str) -> T:
+    """Read what `dumps` wrote. `source` names the file in errors."""
+    document = _parse(content, source)
+    if not isinstance(document, dict) or document.pop("format", None) != f"fragilis-{name}":
+        raise ModelError(f"{source} is JSON, but not a fragilis {name}. Give a {name}.json.")
+    version = document.pop("format_version", None)
+    if type(version) is not int or version < 1:
+        raise ModelError(f"{source} is damaged: it has no valid format_version.")
+    if version > VERSIONS[name]:
+        raise ModelError(
+            f"{source} has format version {version}, and this fragilis reads up to "
+            f"{VERSIONS[name]}. Upgrade fragilis."
+        )
+    try:
+        value: T = _adapter(kind).validate_python(document)
+    except ValidationError as error:
+        raise ModelError(f"{source} is damaged: {explain(error)}. Make it again.") from None
+    return value
+
+
+def explain(error: ValidationError) -> str:
+    """The first fault that validation found, with its key."""
+    fault = error.errors()[0]
+    key = ".".join(map(str, fault["loc"]))
+    return (f"at {key}, " if key else "") + fault["msg"].removeprefix("Value error, ")
+
+
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    return _cached_adapter(kind)
+
+
+_cached_adapter = cache(TypeAdapter[Any])
+
+
+def _parse(content: bytes, source: str) -> object:
+    try:
+        text = content.decode(json.detect_encoding(content))
+        if _nesting(text) > MAX_NESTING:
+            raise LimitError(f"{source} is nested deeper than the limit of {MAX_NESTING} levels.")
+        return json.loads(text)
+    except LimitError:
+        raise
+    except ValueError as error:
+        raise ModelError(f"{source} is not valid JSON, or is cut short: {error}.") from None
+
+
+def _nesting(text: str) -> int:
+    """The depth of brackets outside strings, found before a parser can recurse into them."""
+    unescaped = text.replace("\\\\", "").replace('\\"', "")
+    outside = "".join(unescaped.split('"')[::2]).encode()
+    brackets = np.frombuffer(outside.translate(None, _NOT_BRACKETS), dtype=np.uint8)
+    return int(np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1)).max(initial=0))
+
+
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
