@@ -198,7 +198,7 @@ def test_a_first_row_with_a_gap_is_still_data(read):
 
 def test_a_title_taken_for_the_header_is_pointed_out(read):
     with pytest.raises(TableError, match="If row 2 is the header"):
-        read("Survey, Samoa\ndepth,damage\n0.5,1\n1.5,2\n").find("depth")
+        read("Survey, Samoa\ndepth,damage\n0.5,none\n1.5,slight\n").find("depth")
 
 
 def test_total_as_a_damage_state_is_not_a_footer(read):

@@ -10,7 +10,7 @@ import numpy as np
 from fragilis.files.tables.cells import MISSING, Grid
 from fragilis.files.tables.limits import HEAD_ROWS
 from fragilis.files.tables.numbers import looks_numeric
-from fragilis.model.units import canonical_unit
+from fragilis.model.units import canonical_unit, split_unit
 
 COMMENT = re.compile(r"(?:#|//|%\s)(?!N/A|[A-Z/0]+[!?])\s*")
 _BRACKETED = re.compile(r"[(\[](.*)[)\]]")
@@ -125,9 +125,22 @@ class Head:
         if names := [row for row in worded if not self.is_units(row)] or worded or names:
             gaps = np.cumsum(np.diff([row.index for row in above], prepend=0) > 1)
             block = {row.index: int(gap) for row, gap in zip(above, gaps, strict=True)}
-            return max(names, key=lambda row: (*self._fit(row), block[row.index] * bool(first)))
+            best = max(names, key=lambda row: (*self._fit(row), block[row.index] * bool(first)))
+            return names[-1] if first and self._is_title_of(best, names[-1]) else best
         top = next((row for row in self.rows if not self.is_title(row)), self.rows[0])
         return top if forced or self._counts_columns(top) else None
+
+    def _is_title_of(self, upper: Row, lower: Row) -> bool:
+        """Say whether, of two rows that fit as well as each other, the lower is the header."""
+        return (
+            self._fit(lower) == self._fit(upper)
+            and self.used <= lower.words
+            and len(self.numeric) > 1  # one word among numbers may be a bad cell
+            and len({lower.cells[j] for j in lower.words}) == len(lower.words) > 1
+            and not any(_BAD_NUMBER.search(cell) or cell in _NO_UNIT[1:] for cell in lower.cells)
+            and not any(split_unit(cell)[1] for cell in upper.cells)
+            and not self._recurs(lower)
+        )
 
     def _could_name(self, row: Row) -> bool:
         covered = len(row.filled & self.used)

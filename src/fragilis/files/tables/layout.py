@@ -76,7 +76,12 @@ def _remark_on_top(
                     "Give --decimal , for the first, or --no-header for the second."
                 )
     else:
-        above = [row for row in above if row.numbers and 2 * len(row.filled) > len(head.used)]
+        above = [
+            row
+            for row in above
+            if (row.numbers and 2 * len(row.filled) > len(head.used))
+            or (row.index == start - 1 and row.filled == head.used and len(head.used) > 1)
+        ]
     if above:
         lines = name_rows([int(grid.lines[row.index]) for row in above])
         text = quote(" ".join(above[-1].cells).strip())

@@ -92,6 +92,28 @@ def parse_numbers(
     return values, remarks
 
 
+def plain_numbers(column: Column) -> Floats | float:
+    """Read a column whose every cell is a plain number with a decimal point; else give NaN."""
+    try:
+        return _floats(column.cells)
+    except pa.ArrowInvalid:
+        return np.nan
+
+
+def beyond_doubt(values: Floats, sign: Sign) -> bool:
+    """Say whether none of `values` is missing or could be refused by `check_numbers`."""
+    low, high = values.min(), values.max()
+    signed = {"any": low > -np.inf, "nonnegative": low >= 0, "positive": low > 0}[sign]
+    small = max(-low, high) < _NO_DATA[0]
+    return bool(signed and high < np.inf and (small or not np.isin(abs(values), _NO_DATA).any()))
+
+
+def ends_in_total(counts: Floats) -> bool:
+    """Say whether the last count is the sum of the others, and of too many to be chance."""
+    above = counts[:-1][counts[:-1] > 0]
+    return bool(len(above) >= 4 and above.sum() == counts[-1])
+
+
 def _floats(text: pa.Array) -> Floats:
     return np.asarray(text.cast(pa.float64()).to_numpy(zero_copy_only=False), np.float64)
 

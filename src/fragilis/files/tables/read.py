@@ -74,7 +74,9 @@ def read_table(
             if re.match(signature, data[:1000]):
                 raise TableError(f"{name} is {verdict}.")
         data, mark = choose_delimiter(to_utf8(data, name, encoding, notices), delimiter, decimal)
-        table = _from_grid(split_text(data, mark, name), name, header, notices)
+        grid = split_text(data, mark, name)
+        del data
+        table = _from_grid(grid, name, header, notices)
     options: dict[str, JsonValue] = {
         "sheet": sheet,
         "encoding": encoding,

@@ -11,7 +11,7 @@ from fragilis.errors import InputWarning, RowsLeftOutWarning, TableError, neares
 from fragilis.files.tables.cells import CellFault, Column, listing, name_rows, quote
 from fragilis.files.tables.damage import means_no_damage, order_states
 from fragilis.files.tables.labels import Spellings, group_labels, label_key
-from fragilis.files.tables.numbers import Sign, check_numbers
+from fragilis.files.tables.numbers import Sign, beyond_doubt, check_numbers, ends_in_total
 from fragilis.files.tables.table import Table
 from fragilis.model.provenance import LeftOut, Notice, RowLedger
 
@@ -63,7 +63,25 @@ class Selection:
         for remark in remarks:
             self._note(index, remark)
         self._leave_out_missing(index, rows & column.missing & ~np.asarray(optional))
+        if integer and self.keep[-1] and ends_in_total(values):
+            self._note(
+                index,
+                f"row {self.table._row_numbers[-1]} holds {values[-1]:,.0f}, the sum of the rows "
+                "above it, and was counted as data. If it is a total, delete it.",
+            )
         return values + 0.0  # turns -0.0 into 0.0
+
+    def matrix(self, cols: Sequence[str | int], *, sign: Sign = "nonnegative") -> Floats:
+        """Read many columns as `numbers` does, but faster; the shape is (row, column)."""
+        indices = [self.table.find(col) for col in cols]
+        values = np.empty((len(indices), len(self.table)))
+        for row, index in zip(values, indices, strict=True):
+            row[:] = self.table._plain_numbers(index)
+            if not beyond_doubt(row, sign):
+                row[:] = self.numbers(index + 1, sign=sign)
+        values[:, ~self._passed] = np.nan
+        values += 0.0
+        return values.T
 
     def labels(self, col: str | int) -> tuple[Ints, tuple[str, ...]]:
         """Read labels: each row's place among the names, which are in natural order."""

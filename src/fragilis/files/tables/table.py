@@ -14,7 +14,7 @@ from pydantic import JsonValue
 from fragilis._arrays import Bools, Floats, Ints
 from fragilis.errors import TableError, nearest_names
 from fragilis.files.tables.cells import CellFault, Column, matches, quote
-from fragilis.files.tables.numbers import parse_numbers
+from fragilis.files.tables.numbers import parse_numbers, plain_numbers
 from fragilis.model.provenance import InputFile, Notice
 from fragilis.model.units import split_unit
 
@@ -156,6 +156,13 @@ class Table:
             usual=self._usual_decimal,
             unit=self.describe(index + 1)[1] or ("%" if "%" in self.columns[index] else ""),
         )
+
+    def _plain_numbers(self, index: int) -> Floats | float:
+        """Return a column that needs no interpreting, or else NaN."""
+        column = self._cells(index)
+        if column.is_text and (self.options.get("decimal") or self._usual_decimal) != ".":
+            return np.nan
+        return plain_numbers(column)
 
     def _values(self, index: int) -> object:
         column = self._cells(index)

@@ -17,6 +17,7 @@ from fragilis.files.tables.cells import Grid
 from fragilis.files.tables.limits import HEAD_ROWS, check_size
 
 _NEWLINE, _SPACE, _TAB, _QUOTE, _HASH = b'\n \t"#'
+_BLOCK = 1 << 16
 
 
 def split_text(data: bytes, delimiter: str, name: str) -> Grid:
@@ -44,14 +45,27 @@ def split_text(data: bytes, delimiter: str, name: str) -> Grid:
     text[ends] = _SPACE
     offsets = np.zeros(len(ends) + 1, np.int64)
     np.add(ends, 1, out=offsets[1:])
-    del ends
-    cells = pa.LargeStringArray.from_buffers(
-        len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(text)
-    )
-    if quoted:
-        cells = pc.replace_substring(cells, '""', '"')
     starts = np.append(0, row_ends + 1)
-    return Grid(pc.utf8_trim_whitespace(cells), starts, lines, delimiter=delimiter)
+    del ends, breaks, row_ends
+    return Grid(_trimmed(text, offsets, quoted), starts, lines, delimiter=delimiter)
+
+
+def _trimmed(text: NDArray[np.uint8], offsets: Ints, doubled_quotes: bool) -> pa.Array:
+    """Trim the cells a block at a time, writing them back over `text` and `offsets`."""
+    count, size = len(offsets) - 1, 0
+    cells = pa.LargeStringArray.from_buffers(count, pa.py_buffer(offsets), pa.py_buffer(text))
+    for first in range(0, count, _BLOCK):
+        block = cells[first : first + _BLOCK]
+        if doubled_quotes:
+            block = pc.replace_substring(block, '""', '"')
+        block = pc.utf8_trim_whitespace(block)
+        _, bounds, letters = block.buffers()
+        edges = np.frombuffer(bounds, np.int64, len(block) + 1)
+        text[size : size + edges[-1]] = np.frombuffer(letters, np.uint8, edges[-1])
+        offsets[first : first + len(block)] = size + edges[:-1]
+        size += int(edges[-1])
+    offsets[-1] = size
+    return pa.LargeStringArray.from_buffers(count, pa.py_buffer(offsets), pa.py_buffer(text))
 
 
 def _cell_ends(text: NDArray[np.uint8], delimiter: str) -> Ints:
