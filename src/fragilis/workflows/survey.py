@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from fragilis._arrays import Bools, Floats, Ints
+from fragilis._arrays import Bools, Ints
 from fragilis.errors import InputWarning, MissingStateWarning, ZeroIntensityWarning
 from fragilis.files.tables import TableLike
+from fragilis.files.tables.damage import skipped_grades
+from fragilis.fitting.checks import name_states
 from fragilis.fitting.survey import tabulate
 from fragilis.fitting.survey.group import fit_group
 from fragilis.fitting.survey.results import (
@@ -126,7 +128,7 @@ def _observations(
     state, scale = job.rows.damage(damage, states)
     counts = np.ones(len(values)) if count is None else job.rows.numbers(count, integer=True)
     if im_floor is not None:
-        if raised := np.count_nonzero(job.rows.keep & (values < im_floor)):
+        if raised := np.count_nonzero(job.rows.keep & (counts > 0) & (values < im_floor)):
             message = f"{raised:,} row(s) had their intensity raised to the floor of {im_floor:g}."
             job.notices.append(Notice.of(InputWarning, message))
         values = np.maximum(values, im_floor)
@@ -137,12 +139,19 @@ def _observations(
             f"{scale[0]!r}; if that state is the undamaged one, list the scale with --states."
         )
         job.notices.append(Notice.of(MissingStateWarning, message))
-    _sort_out_zeros(job, values, state != (-1 if undamaged is None else scale.index(undamaged)))
+    if states is None and (unseen := skipped_grades(scale)):
+        message = (
+            f"No building was seen in {name_states(unseen)}, so the scale is shortened. "
+            "An unseen state has no curve, which does not mean that it cannot occur."
+        )
+        job.notices.append(Notice.of(MissingStateWarning, message))
+    damaged = state != (-1 if undamaged is None else scale.index(undamaged))
+    _sort_out_zeros(job, (values == 0) & (counts > 0), damaged)
     return Observations(values, state, counts), scale
 
 
-def _sort_out_zeros(job: TableJob, values: Floats, damaged: Bools) -> None:
-    zero = job.rows.keep & (values == 0)
+def _sort_out_zeros(job: TableJob, at_zero: Bools, damaged: Bools) -> None:
+    zero = job.rows.keep & at_zero
     if dry := np.count_nonzero(zero & ~damaged):
         message = f"{dry:,} row(s) have zero intensity and no damage. They agree with every curve."
         job.notices.append(Notice.of(InputWarning, message))

@@ -44,6 +44,14 @@ def means_no_damage(label: str) -> bool:
     return _state_key(label) in (0, "none")
 
 
+def skipped_grades(scale: Sequence[str]) -> list[str]:
+    """Return the numbers that a numbered scale passes over, as 2 in none, DS1, DS3."""
+    keys = [0 if means_no_damage(name) else _state_key(name) for name in scale]
+    grades = [key for key in keys if isinstance(key, int)]
+    between = range(min(grades, default=0), max(grades, default=0))
+    return [str(grade) for grade in between if grade not in grades]
+
+
 def order_states(
     spellings: Spellings, states: Sequence[str] | None
 ) -> tuple[Ints, tuple[str, ...]]:

@@ -94,11 +94,12 @@ def _trend(data: SurveyData, options: Options) -> Iterator[Finding]:
         return
     steps = data.steps if options.model == "hierarchical" else data.exceedances
     if states := [s for s, step in zip(data.states[1:], steps, strict=True) if not step.rises]:
+        other = "hierarchical" if options.model == "ordinal" else "ordinal"
         yield (
             errors.NotRisingWarning,
             f"The chance of going on to {name_states(states)} does not rise with intensity in "
             "these data, so that step says little about higher intensities. Merge the state with "
-            "the one below, or compare with --model ordinal.",
+            f"the one below, or compare with --model {other}.",
         )
 
 

@@ -31,6 +31,8 @@ class SurveyData:
     def of(cls, seen: Observations, scale: tuple[str, ...], *, dry_counts_as_seen: bool) -> Self:
         """Arrange `seen`. `dry_counts_as_seen` keeps a state that occurs only at zero intensity."""
         wet = (seen.im > 0) & (seen.count > 0)
+        if not seen.count.any():
+            raise FitError("all of its counts are zero")
         if not wet.any():
             raise FitError("it has no building with an intensity above zero")
         present = np.flatnonzero(
