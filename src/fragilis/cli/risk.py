@@ -1,0 +1,66 @@
+"""`fragilis risk`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fragilis.cli import console
+from fragilis.cli import options as o
+
+
+def risk(
+    model: o.ModelPath,
+    hazard: Annotated[Path, o.text("FILE", "An OpenQuake or USGS hazard file, or two columns.")],
+    output: o.Folder,
+    site: Annotated[str | None, o.text("NAME|INDEX", "The site, by name or from 1.")] = None,
+    years: Annotated[float, typer.Option(metavar="N", help="Time span of the results.")] = 50,
+    loss_ratios: Annotated[
+        str | None, o.text("R1,R2,..", "Repair over replacement cost, for each damaged state.")
+    ] = None,
+    loss_spread: Annotated[
+        str | None, o.text("C1,C2,..", "The coefficient of variation of each loss ratio.")
+    ] = None,
+    level: o.Level = 0.9,
+    hazard_years: Annotated[
+        float | None, o.text("N", "The hazard holds probabilities of exceedance in N years.")
+    ] = None,
+    hazard_rates: Annotated[
+        bool, typer.Option("--hazard-rates", help="The hazard holds annual rates.")
+    ] = False,
+    hazard_im: Annotated[str | None, o.text("NAME", "The hazard's intensity measure.")] = None,
+    hazard_unit: Annotated[str | None, o.text("UNIT", "The unit of the hazard's levels.")] = None,
+    sheet: o.Sheet = None,
+    encoding: o.Encoding = None,
+    delimiter: o.Delimiter = None,
+    decimal: o.Decimal = None,
+    header: o.Header = None,
+) -> None:
+    """Find annual rates of damage, and losses, from a hazard curve."""
+    from fragilis.files.hazard import read_hazard
+    from fragilis.files.models import model_path
+    from fragilis.files.output import check_folder
+    from fragilis.files.tables import read_table
+    from fragilis.workflows.risk import assess_risk
+
+    check_folder(output, [model_path(model), hazard])
+    ratios = None if loss_ratios is None else o.numbers("--loss-ratios", loss_ratios)
+    spread = None if loss_spread is None else o.numbers("--loss-spread", loss_spread)
+    table = read_table(
+        hazard, sheet=sheet, encoding=encoding, delimiter=delimiter, decimal=decimal, header=header
+    )
+    curve = read_hazard(
+        table,
+        site=site,
+        years=hazard_years,
+        rates=hazard_rates,
+        im_name=hazard_im,
+        im_unit=hazard_unit,
+    )
+    with console.working("Integrating"):
+        result = assess_risk(
+            model, curve, years=years, loss_ratios=ratios, loss_spread=spread, level=level
+        )
+    with console.working("Writing the report"):
+        result.save(output)
+    console.show_result(result.risk, output)

@@ -1,0 +1,1 @@
+"""Model in, rates and losses out."""
