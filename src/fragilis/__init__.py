@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     from fragilis.files.tables import Table, read_table
     from fragilis.model.curve_set import CurveSet
     from fragilis.model.fragility import FragilityModel, IntensityMeasure
+    from fragilis.workflows.analyses import AnalysisFit
+    from fragilis.workflows.cloud import fit_cloud
+    from fragilis.workflows.ida import fit_ida
+    from fragilis.workflows.stripes import fit_stripes
     from fragilis.workflows.survey import SurveyFit, fit_survey
 else:
 
@@ -29,17 +33,22 @@ def __dir__() -> list[str]:
 
 
 _HOMES = {
+    "AnalysisFit": "workflows.analyses",
     "CurveSet": "model.curve_set",
     "FragilityModel": "model.fragility",
     "IntensityMeasure": "model.fragility",
     "SurveyFit": "workflows.survey",
     "Table": "files.tables",
+    "fit_cloud": "workflows.cloud",
+    "fit_ida": "workflows.ida",
+    "fit_stripes": "workflows.stripes",
     "fit_survey": "workflows.survey",
     "read_model": "files.models",
     "read_table": "files.tables",
 }
 
 __all__ = [
+    "AnalysisFit",
     "CurveSet",
     "FragilityModel",
     "IntensityMeasure",
@@ -47,6 +56,9 @@ __all__ = [
     "Table",
     "__version__",
     "errors",
+    "fit_cloud",
+    "fit_ida",
+    "fit_stripes",
     "fit_survey",
     "read_model",
     "read_table",

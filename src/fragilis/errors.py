@@ -78,12 +78,20 @@ class CrossingWarning(FragilisWarning):
     """Curves cross, so some damage state has a negative probability."""
 
 
+class JointFitWarning(FragilisWarning):
+    """States were given one dispersion, because their own curves would cross."""
+
+
 class MissingStateWarning(FragilisWarning):
     """A damage state was never observed in a group, and has no curve."""
 
 
 class SkippedGroupWarning(FragilisWarning):
     """A group could not be fitted; the others were."""
+
+
+class PoorFitWarning(FragilisWarning):
+    """The data disagree with an assumption of the method."""
 
 
 class ConvergenceWarning(FragilisWarning):

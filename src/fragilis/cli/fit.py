@@ -1,6 +1,7 @@
 """`fragilis fit`."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -11,6 +12,7 @@ from fragilis.cli import console
 from fragilis.cli import options as o
 
 if TYPE_CHECKING:
+    from fragilis.files.tables import Table
     from fragilis.workflows.fit import Fit
 
 app = typer.Typer(help="Fit fragility curves to a table.", no_args_is_help=True)
@@ -52,43 +54,33 @@ def survey(
     header: o.Header = None,
 ) -> None:
     """Fit curves to the damage observed in a survey."""
-    run_fit(
-        lambda: fragilis.fit_survey(
-            fragilis.read_table(
-                table,
-                sheet=sheet,
-                encoding=encoding,
-                delimiter=delimiter,
-                decimal=decimal,
-                header=header,
-            ),
-            im=im,
-            damage=damage,
-            by=by,
-            count=count,
-            where=o.conditions(where),
-            states=None if states is None else o.names("--states", states),
-            model=model,
-            link=link,
-            method=method,
-            prior=prior,
-            im_floor=im_floor,
-            im_name=im_name,
-            im_unit=im_unit,
-            seed=seed,
-        ),
-        table,
-        output,
+    fit = partial(
+        fragilis.fit_survey,
+        im=im,
+        damage=damage,
+        by=by,
+        count=count,
+        where=o.conditions(where),
+        states=None if states is None else o.names("--states", states),
+        model=model,
+        link=link,
+        method=method,
+        prior=prior,
+        im_floor=im_floor,
+        im_name=im_name,
+        im_unit=im_unit,
+        seed=seed,
     )
+    run_fit(fit, o.TableFile(table, sheet, encoding, delimiter, decimal, header), output)
 
 
-def run_fit(fit: Callable[[], "Fit"], table: Path, output: Path) -> None:
+def run_fit(fit: Callable[["Table"], "Fit"], table: o.TableFile, output: Path) -> None:
     """Check the folder before the work, then fit, save and print the summary."""
     from fragilis.files.output import check_folder
 
-    check_folder(output, [table])
+    check_folder(output, [table.path], names=("report.html", "summary.csv", "model.json"))
     with console.working("Fitting"):
-        result = fit()
+        result = fit(table.read())
     with console.working("Writing the report"):
         result.save(output)
     console.show_result(result.model.summary(), output)

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from fragilis._version import __version__
-from fragilis.cli import console, example, fit, models
+from fragilis.cli import console, example, export, fit, fit_analyses, models, risk
 from fragilis.errors import FragilisError, FragilisWarning, InputError
 
 app = typer.Typer(
@@ -23,6 +23,10 @@ app = typer.Typer(
 )
 app.command()(example.example)
 app.command()(models.curves)
+app.command()(risk.risk)
+app.command()(export.export)
+for command in (fit_analyses.cloud, fit_analyses.stripes, fit_analyses.ida):
+    fit.app.command()(command)
 app.add_typer(fit.app, name="fit")
 
 

@@ -3,11 +3,14 @@
 import csv
 import math
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
 from fragilis.errors import InputError
+
+if TYPE_CHECKING:
+    from fragilis.files.tables import Table
 
 
 def column(about: str) -> Any:
@@ -40,6 +43,22 @@ Header = Annotated[
     bool | None,
     typer.Option("--header/--no-header", help="Whether there is a header.", show_default=False),
 ]
+
+
+class TableFile(NamedTuple):
+    """A table's path, with the options that settle how it is read."""
+
+    path: Path
+    sheet: str | None
+    encoding: str | None
+    delimiter: str | None
+    decimal: str | None
+    header: bool | None
+
+    def read(self) -> "Table":
+        from fragilis.files.tables import read_table
+
+        return read_table(**self._asdict())
 
 
 def names(option: str, value: str) -> list[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fragilis.errors import InputError, nearest_names
-from fragilis.examples import survey
+from fragilis.examples import cloud, survey
 from fragilis.files.output import write_file
 
 
@@ -23,6 +23,12 @@ EXAMPLES = {
         "A generated tsunami damage survey of three building classes.",
         "fragilis fit survey survey.csv --im depth --damage damage --by class -o out",
         survey.files,
+    ),
+    "cloud": Example(
+        "Generated results of 200 time histories of a frame, some of which collapse.",
+        "fragilis fit cloud cloud.csv --im AvgSA --edp drift --thresholds 0.0025,0.006,0.015,0.02"
+        " --collapse collapsed --candidates PGA,PGV -o out",
+        cloud.files,
     ),
 }
 

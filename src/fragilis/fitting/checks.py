@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fragilis._arrays import Bools, Floats
-from fragilis.errors import CrossingWarning, ExtrapolationWarning, NotRisingWarning
+from fragilis.errors import CrossingWarning, ExtrapolationWarning, FragilisWarning, NotRisingWarning
 from fragilis.model.curve_set import CurveSet
 from fragilis.model.provenance import Notice
+
+Finding = tuple[type[FragilisWarning], str]
 
 
 def name_states(states: Sequence[str]) -> str:

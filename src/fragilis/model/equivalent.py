@@ -1,5 +1,6 @@
 """The equivalent lognormal parameters of any curves (Jalayer et al. 2023, section 2.5)."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +34,7 @@ def equivalent_lognormal(curves: Curves) -> Parameters:
     absent = np.full(curves.count, np.nan)
     if not curves.uncertain and (exact := curves.lognormal()):
         return Parameters(*exact, absent)
-    middle, low, high, early, late = _crossings(curves).T
+    middle, low, high, early, late = crossings(curves.moments, curves.anchor).T
     epistemic = np.maximum(late - early, 0) / 2 if curves.uncertain else absent
     return Parameters(np.exp(middle), (high - low) / 2, epistemic)
 
@@ -43,10 +44,10 @@ def _score(probability: Floats) -> Floats:
     return np.asarray(special.ndtri(np.clip(probability, 1e-12, 1 - 1e-12)))
 
 
-def _crossings(curves: Curves) -> Floats:
+def crossings(moments: Callable[[Floats], tuple[Floats, Floats]], anchor: float) -> Floats:
     """The ln(intensity) at which each state first rises through each target."""
-    grid = curves.anchor + _OFFSETS
-    mean, std = curves.moments(grid)
+    grid = anchor + _OFFSETS
+    mean, std = moments(grid)
     above = mean[..., None] + _SHIFT * std[..., None] >= _TARGET
     rises = above[1:] & ~above[:-1]
     state, point = np.nonzero(rises.any(axis=0))
@@ -54,11 +55,11 @@ def _crossings(curves: Curves) -> Floats:
 
     def miss(log_im: Floats, state: Floats, point: Floats) -> Floats:
         distinct, row = np.unique(log_im, return_inverse=True)
-        mean, std = curves.moments(distinct)
+        mean, std = moments(distinct)
         at, which = (row, state.astype(int)), point.astype(int)
         return _score(mean[at] + _SHIFT[which] * std[at]) - _score(_TARGET[which])
 
-    found = np.full((curves.count, len(_TARGET)), np.nan)
+    found = np.full((mean.shape[1], len(_TARGET)), np.nan)
     if len(cell):
         found[state, point] = find_root(
             miss,

@@ -147,7 +147,7 @@ def check_numbers(values: Floats, rows: Bools, sign: Sign, integer: bool) -> Non
     remedy = "Mend the cell, or empty it to leave the row out."
     require_none(rows & ~np.isfinite(values), f"is not a finite number. {remedy}")
     require_none(
-        _no_data_codes(values, rows, integer),
+        rows & _no_data_codes(values, rows, integer),
         "looks like a code for a missing value. Empty the cell to leave the row out; "
         "if the value is real, change its last digit.",
     )

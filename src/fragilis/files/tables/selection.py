@@ -50,16 +50,19 @@ class Selection:
         integer: bool = False,
         optional: bool | Bools = False,
         unchecked: Bools | None = None,
+        any_from: float | None = None,
     ) -> Floats:
         """Read numbers. A missing one leaves its row out, unless it is `optional` there.
 
-        Rows marked `unchecked` may hold anything, and give NaN.
+        Rows marked `unchecked` may hold anything, and give NaN. Numbers of `any_from` or more pass
+        as they are, even infinity or a code such as 9999.
         """
         rows = self._passed if unchecked is None else self._passed & ~unchecked
         with self._reading(col) as (index, column):
             present = rows & ~column.missing
             values, remarks = self.table._parse(index, column, present)
-            check_numbers(values, present, sign, integer)
+            judged = present if any_from is None else present & ~(values >= any_from)
+            check_numbers(values, judged, sign, integer)
         for remark in remarks:
             self._note(index, remark)
         self._leave_out_missing(index, rows & column.missing & ~np.asarray(optional))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fragilis import errors
-from fragilis.fitting.checks import name_states
+from fragilis.fitting.checks import Finding, name_states
 from fragilis.fitting.survey.data import SurveyData
 from fragilis.fitting.survey.results import LinkFit, Options
 
@@ -14,8 +14,6 @@ FEW_ON_A_SIDE = 5
 CLEAR_TREND = 1.645  # the one-sided 5% point of the normal distribution
 MOST_R_HAT = 1.05
 LEAST_EFFECTIVE_SIZE = 200
-
-Finding = tuple[type[errors.FragilisWarning], str]
 
 
 def review(

@@ -5,9 +5,15 @@ from typing import Annotated
 from pydantic import Field
 
 from fragilis.model.families.base import Curves
+from fragilis.model.families.capacity import CapacityCurves
+from fragilis.model.families.cloud import CloudCurves
 from fragilis.model.families.lognormal import LognormalCurves
 from fragilis.model.families.regression import RegressionCurves
+from fragilis.model.families.tabulated import TabulatedCurves
 
-AnyCurves = Annotated[RegressionCurves | LognormalCurves, Field(discriminator="kind")]
+AnyCurves = Annotated[
+    RegressionCurves | CloudCurves | CapacityCurves | LognormalCurves | TabulatedCurves,
+    Field(discriminator="kind"),
+]
 
 __all__ = ["AnyCurves", "Curves"]

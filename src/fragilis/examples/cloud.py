@@ -1,0 +1,29 @@
+"""A cloud of analyses, drawn from a known power law and a known probability of collapse."""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from fragilis.files.csv_out import csv_text
+
+RUNS = 200
+COEFFICIENT, EXPONENT, SIGMA = 0.018, 1.1, 0.35
+COLLAPSE_MEDIAN, COLLAPSE_SLOPE = 1.6, 4.0
+
+
+def files() -> dict[str, str]:
+    """The results, one row a run. A collapsed run has no drift."""
+    rng = np.random.default_rng(2020)
+    im = rng.lognormal(np.log(0.45), 0.85, RUNS)
+    drift = COEFFICIENT * im**EXPONENT * rng.lognormal(0, SIGMA, RUNS)
+    collapsed = rng.random(RUNS) < special.expit(COLLAPSE_SLOPE * np.log(im / COLLAPSE_MEDIAN))
+    columns = {
+        "record": np.arange(1, RUNS + 1),
+        "AvgSA [g]": im.round(4),
+        "PGA [g]": (0.6 * im * rng.lognormal(0, 0.4, RUNS)).round(4),
+        "PGV [m/s]": (0.5 * im * rng.lognormal(0, 0.25, RUNS)).round(4),
+        "drift": np.where(collapsed, np.nan, drift.round(6)),
+        "collapsed": collapsed,
+        "source": "generated",
+    }
+    return {"cloud.csv": csv_text(pd.DataFrame(columns))}

@@ -1,0 +1,1 @@
+"""Curves from the results of structural analyses: cloud, stripes and incremental."""
