@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -45,7 +47,9 @@ def test_closed_form_under_a_power_law(dispersion):
 
 def test_the_openquake_case():
     hazard = public_data("nrml/hazard_curves_continuous.csv")
-    result = assess_risk(public_data("nrml/fragility_model_continuous.xml"), hazard)
+    mean, deviation = np.array([[0.16, 0.225, 0.4, 0.6], [0.104, 0.158, 0.3, 0.48]])
+    variance = np.log1p((deviation / mean) ** 2)
+    result = assess_risk(lognormal(mean * np.exp(-variance / 2), np.sqrt(variance)), hazard)
     expected = [5.019e-3, 3.228e-3, 1.309e-3, 6.727e-4]
     np.testing.assert_allclose(result.risk["annual_rate"], expected, rtol=0.01)
 
@@ -128,3 +132,16 @@ def test_the_command_writes_its_files(fitted, tmp_path):
     assert list(table) == ["group", "state", "annual_rate", "lower", "upper", "probability"]
     assert {"loss", "vulnerability", "contributions"} < {path.stem for path in out.glob("*.csv")}
     assert read_hazard(hazard, site=3).site in (out / "report.html").read_text()
+
+
+def test_unseen_states_are_warned_of_and_earlier_damage_is_refused():
+    whole = lognormal([0.3])
+    curves = replace(whole[""], base_state="DS1", states=("DS2",))
+    model = replace(whole, states=("DS0", "DS1", "DS2", "DS3"), curve_sets=(curves,))
+    hazard = HazardCurve([0.1, 0.3], [0.01, 0.01])
+    result = assess_risk(model, hazard, loss_ratios=[0.1, 0.5, 1])
+    assert result.loss["annual_loss_ratio"][0] == pytest.approx(0.01 * (0.1 + 0.5) / 2)
+    assert "below state 'DS1'" in str(result.warnings)
+    assert "no curve for 'DS3'" in str(result.warnings)
+    with pytest.raises(errors.ModelError, match="before the event"):
+        assess_risk(replace(model, curve_sets=(replace(curves, from_state="DS1"),)), hazard)

@@ -68,11 +68,11 @@ def open_hazard(
         "hazard_years": years,
         "hazard_rates": rates or None,
     }
-    options |= {"hazard_im": im_name, "hazard_unit": im_unit}
+    options |= {"hazard_im": im_name, "hazard_unit": im_unit, **table.options}
     notices = (Notice.of(InputWarning, f"{table._name}: {text}") for text in said)
     provenance = Provenance(
         inputs=(table.source,) if table.source else (),
-        options={key: value for key, value in options.items() if value is not None} | table.options,
+        options={key: value for key, value in options.items() if value is not None},
         warnings=(*rows.notices, *notices, *curve.provenance.warnings),
     )
     named = replace(curve, im_name=stated.im_name, im_unit=stated.im_unit, site=stated.site)
