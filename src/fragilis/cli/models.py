@@ -5,11 +5,16 @@ from typing import Annotated
 
 from fragilis.cli import options as o
 
+Groups = Annotated[
+    list[str] | None, o.text("NAME", "Use only this group; * and ? are wildcards. May be repeated.")
+]
+
 
 def curves(
     model: o.ModelPath,
     at: Annotated[str, o.text("X1,X2,..", "Intensities, in the model's unit.")],
     level: o.Level = 0.9,
+    group: Groups = None,
 ) -> None:
     """Print a model's curves and bands as CSV."""
     from fragilis.files.csv_out import csv_text
@@ -18,7 +23,7 @@ def curves(
     from fragilis.model.provenance import warn_all
 
     im = o.numbers("--at", at)
-    loaded = read_model(model)
+    loaded = read_model(model, groups=group)
     table = loaded.curves(im, level)
     warn_all(caveats(loaded, im))
     sys.stdout.write(csv_text(table))

@@ -1,17 +1,26 @@
 """Open a model file."""
 
+import dataclasses
+import json
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
 from fragilis.errors import LimitError, ModelError
+from fragilis.files.exchange.groups import select_groups
 from fragilis.model import storage
 from fragilis.model.fragility import FragilityModel
+from fragilis.model.provenance import warn_all
 
 MAX_BYTES = 2 * 1024**3
 
 
-def read_model(path: str | PathLike[str]) -> FragilityModel:
-    """Read a saved `model.json`, or the one in a folder of results."""
+def read_model(path: str | PathLike[str], *, groups: Sequence[str] | None = None) -> FragilityModel:
+    """Read a `model.json` (or its folder), an OpenQuake NRML file or a pelicun CSV file.
+
+    The content tells which. `groups` keeps only the groups with those names, in which `*` and `?`
+    are wildcards; a file that mixes intensity measures needs it.
+    """
     path = model_path(path)
     try:
         if path.stat().st_size > MAX_BYTES:
@@ -19,7 +28,36 @@ def read_model(path: str | PathLike[str]) -> FragilityModel:
         content = path.read_bytes()
     except OSError as error:
         raise ModelError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    return storage.loads("model", FragilityModel, content, str(path))
+    head = content[:65536].decode(json.detect_encoding(content), errors="replace").lstrip()
+    if head.startswith("<"):
+        from fragilis.files.exchange.nrml_in import read_nrml
+
+        model = read_nrml(content, path, groups)
+    elif head.startswith(("{", "[")):
+        model = storage.loads("model", FragilityModel, content, str(path))
+        return model if groups is None else only_groups(model, groups, str(path))
+    elif "Demand-Type" in head:
+        from fragilis.files.exchange.pelicun_in import read_pelicun
+
+        model = read_pelicun(content, path, groups)
+    else:
+        raise ModelError(
+            f"{path} is not valid JSON, NRML or pelicun CSV. Give a model.json, or a fragility "
+            "file of OpenQuake or pelicun."
+        )
+    warn_all(model.provenance.warnings)
+    return model
+
+
+def only_groups(model: FragilityModel, groups: Sequence[str], source: str) -> FragilityModel:
+    """The part of `model` that `groups` names, with the warnings that concern it."""
+    kept = select_groups(model.groups, groups, source)
+    notices = tuple(n for n in model.provenance.warnings if not n.group or n.group in kept)
+    return dataclasses.replace(
+        model,
+        curve_sets=tuple(curves for curves in model if curves.group in kept),
+        provenance=model.provenance.model_copy(update={"warnings": notices}),
+    )
 
 
 def model_path(path: str | PathLike[str]) -> Path:

@@ -16,11 +16,16 @@ class LognormalCurves(Curves):
 
     Lognormal curves of unequal dispersion always cross somewhere. Whatever reaches a state has
     reached those below it, so there each curve takes the highest of itself and those after it.
+
+    With `clamp`, intensity is first held between its two ends. With `no_damage_limit`, there is no
+    damage up to and including that intensity.
     """
 
     kind: Literal["lognormal"] = "lognormal"
     median: Vector
     dispersion: Vector
+    clamp: tuple[float, float] | None = None
+    no_damage_limit: float = 0.0
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -30,6 +35,9 @@ class LognormalCurves(Curves):
             raise ValueError("medians and dispersions must be positive")
         if (np.diff(self.median) < 0).any():
             raise ValueError("medians must not fall from one state to the next")
+        low, high = self.clamp or (0.0, np.inf)
+        if not (0 <= low < high and 0 <= self.no_damage_limit < high):
+            raise ValueError("the intensity limits must run upward from zero or more")
         return self
 
     @property
@@ -45,8 +53,12 @@ class LognormalCurves(Curves):
         return float(np.log(self.median).mean())
 
     def draws(self, log_im: Floats) -> Floats:
-        curves = special.ndtr((log_im[:, None] - np.log(self.median)) / self.dispersion)
+        with np.errstate(divide="ignore"):
+            low, high, limit = np.log([*(self.clamp or (0.0, np.inf)), self.no_damage_limit])
+        held = np.clip(log_im, low, high)[:, None]
+        curves = special.ndtr((held - np.log(self.median)) / self.dispersion)
+        curves[log_im <= limit] = 0.0
         return np.asarray(np.maximum.accumulate(curves[:, ::-1], axis=1)[None, :, ::-1])
 
-    def lognormal(self) -> tuple[Floats, Floats]:
-        return self.median, self.dispersion
+    def lognormal(self) -> tuple[Floats, Floats] | None:
+        return None if self.clamp or self.no_damage_limit else (self.median, self.dispersion)

@@ -1,0 +1,92 @@
+"""Write pelicun's fragility CSV."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from fragilis._arrays import Floats
+from fragilis.errors import InputWarning, ModelError
+from fragilis.files.csv_out import csv_text
+from fragilis.files.exchange import exporting
+from fragilis.files.exchange.exporting import Part, joined
+from fragilis.model.fragility import IntensityMeasure
+from fragilis.model.provenance import Notice
+
+_DEMANDS = {
+    "PGA": ("Peak Ground Acceleration", "g"),
+    "PGV": ("Peak Ground Velocity", "mps"),
+    "FlowDepth": ("Peak Inundation Height", "m"),
+    "Peak Floor Acceleration": ("Peak Floor Acceleration", "g"),
+    "Permanent Ground Deformation": ("Permanent Ground Deformation", "m"),
+    "Peak Roof Drift Ratio": ("Peak Roof Drift Ratio", "rad"),
+    "Peak Interstory Drift Ratio": ("Peak Interstory Drift Ratio", "rad"),
+}
+_STEP = 2e-8  # pelicun takes a step of 1e-8 for none
+
+
+def pelicun_text(
+    parts: Sequence[Part], states: Sequence[str], measure: IntensityMeasure, notices: list[Notice]
+) -> str:
+    """One row a group. States are numbered, so a group may lack only the last ones."""
+    if period := re.fullmatch(r"SA\((\d+\.\d+)\)", measure.name):
+        demand, unit = f"Spectral Acceleration|{period[1]}", "g"
+    elif measure.name in _DEMANDS:
+        demand, unit = _DEMANDS[measure.name]
+    else:
+        raise exporting.unknown_measure(measure, "pelicun", f"SA(period), {', '.join(_DEMANDS)}")
+    same = unit == "rad" and measure.unit == "unitless"
+    factor = 1.0 if same else exporting.unit_factor(measure, unit)
+    gaps = [p for p in parts if not p.states or p.states != tuple(states[: len(p.states)])]
+    exporting.check_states(gaps, states, "pelicun")
+    rows = []
+    for part, name in zip(parts, _identifiers(parts, notices), strict=True):
+        row = {"ID": name, "Incomplete": "0", "Demand-Type": demand, "Demand-Unit": unit}
+        row |= {"Demand-Offset": "0", "Demand-Directional": "1"}
+        for n, cells in enumerate(_limit_states(part, factor), 1):
+            keys = (f"LS{n}-{k}" for k in ("Family", "Theta_0", "Theta_1", "DamageStateWeights"))
+            row |= zip(keys, (*cells, ""), strict=True)
+        rows.append(row)
+    return csv_text(pd.DataFrame(rows))
+
+
+def _identifiers(parts: Sequence[Part], notices: list[Notice]) -> list[str]:
+    names = [re.sub(r"^[=+@\s]|-", "_", part.name) for part in parts]
+    if len(set(names)) < len(names):
+        raise ModelError(
+            "pelicun allows no hyphen in an ID, and without it two groups have the same name. "
+            "Export them separately with --group."
+        )
+    if changed := [
+        f"{p.name!r} as {n!r}" for p, n in zip(parts, names, strict=True) if p.name != n
+    ]:
+        message = f"To suit pelicun, groups are renamed: {', '.join(changed)}."
+        notices.append(Notice.of(InputWarning, message))
+    return names
+
+
+def _limit_states(part: Part, factor: float) -> list[tuple[str, str, str]]:
+    if exact := part.lognormal():
+        pairs = zip(exact[0] * factor, exact[1], strict=True)
+        return [("lognormal", f"{median:.12g}", f"{beta:.12g}") for median, beta in pairs]
+    im, table = part.table()
+    return [("multilinear_CDF", _multilinear(im * factor, p, part), "") for p in table.T]
+
+
+def _multilinear(im: Floats, probability: Floats, part: Part) -> str:
+    """Points that rise strictly from 0 to 1. What a curve never reaches is put far beyond."""
+    rising = np.maximum.accumulate(probability)
+    if (rising - probability).max() > 0.002 or np.interp(2 * _STEP, im, rising) > 0.004:
+        raise ModelError(
+            f"pelicun needs curves that rise from zero, and those of {part.name!r} fall somewhere "
+            "or stay above zero at the least intensity. Choose other groups with --group."
+        )
+    x, p = [0.0], [0.0]
+    for level, value in zip(im, rising, strict=True):
+        if level > x[-1] * (1 + 2e-5) + _STEP:
+            x.append(level)
+            p.append(max(value, p[-1] + _STEP))
+    x.append(x[-1] * 1e9)
+    p.append(max(1.0, p[-1] + _STEP))
+    return f"{joined(np.array(x), ',')}|{joined(np.array(p) / p[-1], ',')}"
