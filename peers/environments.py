@@ -16,6 +16,7 @@ _OPENQUAKE_READERS = (
     "pyproj geopandas fiona pillow"
 )
 INSTALL = {
+    "uv": [["uv==0.13.15"]],  # installs the others, many times faster than pip
     "openquake": [["--no-deps", "openquake-engine==3.26.2"], _OPENQUAKE_READERS.split()],
     "pelicun": [["pelicun==3.10.0"]],
     "pyincore": [["pyincore==1.22.0", "requests"]],
@@ -29,13 +30,12 @@ def python(engine):
     wanted = json.dumps([sys.version, INSTALL[engine]])
     if interpreter.exists() and stamp.exists() and stamp.read_text() == wanted:
         return interpreter
-    uv = Path(sys.executable).with_name("uv")
-    if uv.exists():
-        _run(sys.executable, "-m", "venv", "--clear", "--without-pip", folder)
-        install = [uv, "pip", "install", "--python", interpreter]
-    else:
+    if engine == "uv":
         _run(sys.executable, "-m", "venv", "--clear", folder)
-        install = [interpreter, "-m", "pip", "install", "--no-compile"]
+        install = [interpreter, "-m", "pip", "install"]
+    else:
+        _run(sys.executable, "-m", "venv", "--clear", "--without-pip", folder)
+        install = [python("uv").with_name("uv"), "pip", "install", "--python", interpreter]
     for step in INSTALL[engine]:
         _run(*install, "--quiet", *step)
     stamp.write_text(wanted)

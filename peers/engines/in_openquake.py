@@ -16,7 +16,9 @@ def answer(job):
     if hasattr(model, "limitStates"):
         return np.transpose([curve(im) for curve in function.build(model.limitStates)]).tolist()
     function.init()
-    found = function.interpolate(pd.DataFrame({"im": im, "eid": np.arange(len(im))}), "im")
+    found = function.interpolate(
+        pd.DataFrame({"im": im, "eid": np.arange(len(im)), "sid": 0}), "im"
+    )
     return found[["mean", "cov"]].to_numpy().tolist()
 
 

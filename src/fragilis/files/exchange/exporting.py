@@ -62,7 +62,9 @@ def tabulate(function: Callable[[Floats], Floats], curves: CurveSet) -> tuple[Fl
     Decades are halved until a straight line fits at three points inside each interval. The table
     runs from where the values are negligible to where they stop changing.
     """
-    im = np.union1d(10.0 ** np.arange(-30, 31), np.outer(_corners(curves), _BESIDE))
+    im: Floats = np.union1d(np.logspace(-30, 30, 61), np.outer(_corners(curves), _BESIDE)).astype(
+        float
+    )
     values = function(im)
     unsettled = np.arange(len(im) - 1)
     while len(unsettled):

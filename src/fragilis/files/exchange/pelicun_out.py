@@ -82,11 +82,18 @@ def _multilinear(im: Floats, probability: Floats, part: Part) -> str:
             f"pelicun needs curves that rise from zero, and those of {part.name!r} fall somewhere "
             "or stay above zero at the least intensity. Choose other groups with --group."
         )
+    changes = np.diff(rising.round(6)) > 0
+    needed = np.r_[True, changes[:-1] | changes[1:], True]  # a plateau needs only its ends
     x, p = [0.0], [0.0]
-    for level, value in zip(im, rising, strict=True):
-        if level > x[-1] * (1 + 2e-5) + _STEP:
+    for level, value in zip(im[needed], rising[needed], strict=True):
+        if level > _after(x[-1]):
             x.append(level)
-            p.append(max(value, p[-1] + _STEP))
+            p.append(max(value, min(_after(p[-1]), p[-1] + 2e-6)))
     x.append(x[-1] * 1e9)
-    p.append(max(1.0, p[-1] + _STEP))
+    p.append(max(1.0, p[-1] + 2e-6))
     return f"{joined(np.array(x), ',')}|{joined(np.array(p) / p[-1], ',')}"
+
+
+def _after(value: float) -> float:
+    """The next number that pelicun tells from `value`, once it has rounded both to six digits."""
+    return value * (1 + 2e-5) + _STEP
