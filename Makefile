@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint format bench clean
+.PHONY: demo test peers lint format bench clean
 
 demo: $(VENV)/.has-core
 	$(BIN)/fragilis example survey -o demo
@@ -21,6 +21,10 @@ lint: $(VENV)/.has-lint
 format: $(VENV)/.has-lint
 	$(BIN)/ruff check --fix .
 	$(BIN)/ruff format .
+
+# Other programs check our results and files; those that need it get their own environment in .peers.
+peers: $(VENV)/.has-test
+	$(BIN)/pytest peers
 
 # One benchmark only: make bench ONLY=survey
 bench: $(VENV)/.has-bench

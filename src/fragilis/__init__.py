@@ -11,13 +11,18 @@ from fragilis import errors
 from fragilis._version import __version__
 
 if TYPE_CHECKING:
+    from fragilis.files.hazard import read_hazard
     from fragilis.files.models import read_model
     from fragilis.files.tables import Table, read_table
     from fragilis.model.curve_set import CurveSet
     from fragilis.model.fragility import FragilityModel, IntensityMeasure
+    from fragilis.risk.hazard import HazardCurve
     from fragilis.workflows.analyses import AnalysisFit
+    from fragilis.workflows.assets import assess_assets
     from fragilis.workflows.cloud import fit_cloud
+    from fragilis.workflows.export import export_model
     from fragilis.workflows.ida import fit_ida
+    from fragilis.workflows.risk import RiskResult, assess_risk
     from fragilis.workflows.stripes import fit_stripes
     from fragilis.workflows.survey import SurveyFit, fit_survey
 else:
@@ -36,13 +41,19 @@ _HOMES = {
     "AnalysisFit": "workflows.analyses",
     "CurveSet": "model.curve_set",
     "FragilityModel": "model.fragility",
+    "HazardCurve": "risk.hazard",
     "IntensityMeasure": "model.fragility",
+    "RiskResult": "workflows.risk",
     "SurveyFit": "workflows.survey",
     "Table": "files.tables",
+    "assess_assets": "workflows.assets",
+    "assess_risk": "workflows.risk",
+    "export_model": "workflows.export",
     "fit_cloud": "workflows.cloud",
     "fit_ida": "workflows.ida",
     "fit_stripes": "workflows.stripes",
     "fit_survey": "workflows.survey",
+    "read_hazard": "files.hazard",
     "read_model": "files.models",
     "read_table": "files.tables",
 }
@@ -51,15 +62,21 @@ __all__ = [
     "AnalysisFit",
     "CurveSet",
     "FragilityModel",
+    "HazardCurve",
     "IntensityMeasure",
+    "RiskResult",
     "SurveyFit",
     "Table",
     "__version__",
+    "assess_assets",
+    "assess_risk",
     "errors",
+    "export_model",
     "fit_cloud",
     "fit_ida",
     "fit_stripes",
     "fit_survey",
+    "read_hazard",
     "read_model",
     "read_table",
 ]

@@ -33,8 +33,8 @@ def _warnings(provenance: Provenance) -> Section:
     if hidden := len(provenance.warnings) - len(shown):
         blocks.append(
             Paragraph(
-                f"Only the first {_NOTICES_OF_A_KIND} warnings of each kind are listed. The saved "
-                f"model holds them all, with the {hidden:,} not shown here."
+                f"Only the first {_NOTICES_OF_A_KIND} warnings of each kind are listed. The "
+                f"command prints them all, with the {hidden:,} not shown here."
             )
         )
     return Section("Warnings", blocks, new_page=len(shown) > 10)
