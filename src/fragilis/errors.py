@@ -20,6 +20,14 @@ class TableError(InputError):
     """A table cannot be read, or can be read in more than one way."""
 
 
+class RecordError(InputError):
+    """A ground motion cannot be read or used."""
+
+
+class StudyError(InputError):
+    """A study file has mistakes, or cannot be run as it stands."""
+
+
 class LimitError(InputError):
     """An input is past a documented limit."""
 

@@ -16,13 +16,13 @@ def example(
     ] = None,
 ) -> None:
     """List the examples, or write one out."""
-    from fragilis.examples import EXAMPLES, write_example
+    from fragilis import examples
 
     if name is None:
-        for key, entry in EXAMPLES.items():
-            print(f"{key:<10} {entry.about}")
+        for key in examples.NAMES:
+            print(f"{key:<10} {examples.example(key).ABOUT}")
         print("\nWrite one out with: fragilis example NAME -o DIR")
         return
     directory = output or Path(name)
-    written = write_example(name, directory)
-    print(plain(f"{written.about}\nIn {directory}, run:\n\n  {written.command}"))
+    written = examples.write_example(name, directory)
+    print(plain(f"{written.ABOUT}\nIn {directory}, run:\n\n  {written.COMMAND}"))

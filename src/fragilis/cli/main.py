@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from fragilis._version import __version__
-from fragilis.cli import console, example, export, fit, fit_analyses, models, risk
+from fragilis.cli import console, example, export, fit, fit_analyses, models, records, risk, run
 from fragilis.errors import FragilisError, FragilisWarning, InputError
 
 app = typer.Typer(
@@ -25,6 +25,8 @@ app.command()(example.example)
 app.command()(models.curves)
 app.command()(risk.risk)
 app.command()(export.export)
+app.command()(run.run)
+app.add_typer(records.app, name="records")
 for command in (fit_analyses.cloud, fit_analyses.stripes, fit_analyses.ida):
     fit.app.command()(command)
 app.add_typer(fit.app, name="fit")
@@ -50,7 +52,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     with warnings.catch_warnings():
-        warnings.simplefilter("always", FragilisWarning)
+        warnings.simplefilter("default", FragilisWarning)
         warnings.showwarning = console.show_warning
         try:
             app(prog_name="fragilis")

@@ -1,51 +1,42 @@
 """Examples to start from. All of their data is generated."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import pkgutil
+from importlib import import_module
 from pathlib import Path
+from typing import Protocol, cast
 
 from fragilis.errors import InputError, nearest_names
-from fragilis.examples import cloud, survey
 from fragilis.files.output import write_file
 
-
-@dataclass(frozen=True)
-class Example:
-    """`command` runs the example from inside its folder."""
-
-    about: str
-    command: str
-    files: Callable[[], dict[str, str]]
+NAMES = tuple(module.name for module in pkgutil.iter_modules(__path__))
 
 
-EXAMPLES = {
-    "survey": Example(
-        "A generated tsunami damage survey of three building classes.",
-        "fragilis fit survey survey.csv --im depth --damage damage --by class -o out",
-        survey.files,
-    ),
-    "cloud": Example(
-        "Generated results of 200 time histories of a frame, some of which collapse.",
-        "fragilis fit cloud cloud.csv --im AvgSA --edp drift --thresholds 0.0025,0.006,0.015,0.02"
-        " --collapse collapsed --candidates PGA,PGV -o out",
-        cloud.files,
-    ),
-}
+class Example(Protocol):
+    """An example is a module of this package. `COMMAND` runs it from inside its folder."""
+
+    ABOUT: str
+    COMMAND: str
+
+    def files(self) -> dict[str, str]:
+        """The text of each file."""
+
+
+def example(name: str) -> Example:
+    """Find an example by its name."""
+    if name not in NAMES:
+        raise InputError(f"There is no example {name!r}. Try {nearest_names(name, NAMES)}.")
+    return cast(Example, import_module(f"{__name__}.{name}"))
 
 
 def write_example(name: str, directory: Path) -> Example:
     """Write an example's files, unless that would replace something else."""
-    if name not in EXAMPLES:
-        raise InputError(f"There is no example {name!r}. Try {nearest_names(name, EXAMPLES)}.")
-    example = EXAMPLES[name]
-    about = (
-        f"{example.about}\nNothing here was observed.\n\nIn this folder, run:\n{example.command}\n"
-    )
-    files = example.files() | {f"about-{name}.txt": about}
+    found = example(name)
+    about = f"{found.ABOUT}\nNothing here was observed.\n\nIn this folder, run:\n{found.COMMAND}\n"
+    files = found.files() | {f"about-{name}.txt": about}
     for file, text in files.items():
         path = directory / file
         if path.is_file() and path.read_bytes() != text.encode():
             raise InputError(f"{path} exists and differs from the example. Choose another -o.")
     for file, text in files.items():
         write_file(directory / file, text)
-    return example
+    return found

@@ -6,6 +6,12 @@ from scipy import special
 
 from fragilis.files.csv_out import csv_text
 
+ABOUT = "Generated results of 200 time histories of a frame, some of which collapse."
+COMMAND = (
+    "fragilis fit cloud cloud.csv --im AvgSA --edp drift --thresholds 0.0025,0.006,0.015,0.02"
+    " --collapse collapsed --candidates PGA,PGV -o out"
+)
+
 RUNS = 200
 COEFFICIENT, EXPONENT, SIGMA = 0.018, 1.1, 0.35
 COLLAPSE_MEDIAN, COLLAPSE_SLOPE = 1.6, 4.0

@@ -5,6 +5,9 @@ import pandas as pd
 
 from fragilis.files.csv_out import csv_text
 
+ABOUT = "A generated tsunami damage survey of three building classes."
+COMMAND = "fragilis fit survey survey.csv --im depth --damage damage --by class -o out"
+
 STATES = ("none", "slight", "moderate", "extensive", "complete")
 # Buildings, the median flow depth of each state in metres, and the dispersion.
 CLASSES = {

@@ -33,6 +33,10 @@ class Result(ABC):
         """Write the tables, `report.html` and `figures/`, all of them or none."""
         write_folder(Path(directory), self._files() | self._report().files(), inputs=self._inputs)
 
+    def _headline(self) -> pd.DataFrame:
+        """The table that the command line prints."""
+        return next(iter(self._tables().values()))
+
     def _files(self) -> dict[str, str | bytes]:
         return {name: csv_text(table) for name, table in self._tables().items()}
 
@@ -53,6 +57,9 @@ class Fit(Result):
     @property
     def warnings(self) -> tuple[Notice, ...]:
         return self.model.provenance.warnings
+
+    def _headline(self) -> pd.DataFrame:
+        return self.model.summary()
 
     def _files(self) -> dict[str, str | bytes]:
         own = {"model.json": self.model.to_json(), "summary.csv": csv_text(self.model.summary())}

@@ -1,0 +1,1 @@
+"""Ground motions: records, their formats, spectra, measures and synthesis."""

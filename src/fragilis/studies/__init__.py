@@ -1,0 +1,1 @@
+"""The simulations that a study file describes. No kind of study imports another."""
