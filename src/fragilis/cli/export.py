@@ -7,7 +7,6 @@ import typer
 
 from fragilis.cli import console
 from fragilis.cli import options as o
-from fragilis.cli.models import Groups
 
 
 def export(
@@ -17,7 +16,7 @@ def export(
         typer.Option(help="The program that will read the file."),
     ],
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="What to write.")],
-    group: Groups = None,
+    group: o.Groups = None,
     states: Annotated[str | None, o.text("S1,S2,..", "Write only these states.")] = None,
     from_state: Annotated[str | None, o.text("STATE", "The initial state, if several.")] = None,
     im_name: Annotated[str | None, o.text("NAME", "What the intensity is, as in SA(0.3).")] = None,

@@ -5,16 +5,12 @@ from typing import Annotated
 
 from fragilis.cli import options as o
 
-Groups = Annotated[
-    list[str] | None, o.text("NAME", "Use only this group; * and ? are wildcards. May be repeated.")
-]
-
 
 def curves(
     model: o.ModelPath,
     at: Annotated[str, o.text("X1,X2,..", "Intensities, in the model's unit.")],
     level: o.Level = 0.9,
-    group: Groups = None,
+    group: o.Groups = None,
 ) -> None:
     """Print a model's curves and bands as CSV."""
     from fragilis.files.csv_out import csv_text

@@ -26,8 +26,14 @@ def text(metavar: str, about: str) -> Any:
 TablePath = Annotated[
     Path, typer.Argument(metavar="TABLE", help="A CSV, text, spreadsheet or Parquet file.")
 ]
-ModelPath = Annotated[Path, typer.Argument(metavar="MODEL", help="A saved model.json.")]
+ModelPath = Annotated[
+    Path,
+    typer.Argument(metavar="MODEL", help="A model.json, an OpenQuake NRML file or a pelicun CSV."),
+]
 Folder = Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="Where results go.")]
+Groups = Annotated[
+    list[str] | None, text("NAME", "Use only this group; * and ? are wildcards. May be repeated.")
+]
 Im = Annotated[str, column("The intensity.")]
 By = Annotated[str | None, column("Fit each group of this column on its own.")]
 Where = Annotated[list[str] | None, text("COL=VALUE", "Use only these rows. May be repeated.")]

@@ -22,6 +22,7 @@ def risk(
         str | None, o.text("C1,C2,..", "The coefficient of variation of each loss ratio.")
     ] = None,
     level: o.Level = 0.9,
+    group: o.Groups = None,
     hazard_years: Annotated[
         float | None, o.text("N", "The hazard holds probabilities of exceedance in N years.")
     ] = None,
@@ -59,7 +60,13 @@ def risk(
     )
     with console.working("Integrating"):
         result = assess_risk(
-            model, curve, years=years, loss_ratios=ratios, loss_spread=spread, level=level
+            model,
+            curve,
+            years=years,
+            loss_ratios=ratios,
+            loss_spread=spread,
+            level=level,
+            groups=group,
         )
     with console.working("Writing the report"):
         result.save(output)

@@ -49,6 +49,15 @@ def read_model(path: str | PathLike[str], *, groups: Sequence[str] | None = None
     return model
 
 
+def open_model(
+    model: FragilityModel | str | PathLike[str], groups: Sequence[str] | None = None
+) -> FragilityModel:
+    """A model that may be given by its path, with only the `groups` that are named."""
+    if not isinstance(model, FragilityModel):
+        return read_model(model, groups=groups)
+    return model if groups is None else only_groups(model, groups, "The model")
+
+
 def only_groups(model: FragilityModel, groups: Sequence[str], source: str) -> FragilityModel:
     """The part of `model` that `groups` names, with the warnings that concern it."""
     kept = select_groups(model.groups, groups, source)

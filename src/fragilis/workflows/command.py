@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 
 def command_line(words: Sequence[object], options: Mapping[str, object]) -> str:
-    """Spell out `options` as flags. A list is joined by commas; `where` repeats its flag."""
+    """Spell out `options` as flags. A list is joined by commas; `where` and `group` repeat."""
     parts = ["fragilis", *map(str, words)]
     for name, value in options.items():
         flag = "--" + name.replace("_", "-")
@@ -15,7 +15,7 @@ def command_line(words: Sequence[object], options: Mapping[str, object]) -> str:
             parts.append(flag if value else flag.replace("--", "--no-"))
         elif not isinstance(value, list):
             parts += [flag, str(value)]
-        elif name == "where":
+        elif name in ("where", "group"):
             parts += [part for condition in value for part in (flag, condition)]
         else:
             parts += [flag, ",".join(_list_item(str(item)) for item in value)]

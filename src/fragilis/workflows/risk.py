@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from fragilis.errors import InputError, ModelError
 from fragilis.files.hazard import open_hazard
-from fragilis.files.models import model_path, read_model
+from fragilis.files.models import model_path, open_model
 from fragilis.model.caveats import caveats
 from fragilis.model.curve_set import check_level
 from fragilis.model.fragility import FragilityModel
@@ -75,6 +75,7 @@ def assess_risk(
     loss_ratios: ArrayLike | None = None,
     loss_spread: ArrayLike | None = None,
     level: float = 0.9,
+    groups: Sequence[str] | None = None,
 ) -> RiskResult:
     """Find the annual rate of reaching each state, and its probability in `years`.
 
@@ -86,17 +87,21 @@ def assess_risk(
     if loss_spread is not None and loss_ratios is None:
         raise InputError("--loss-spread needs --loss-ratios.")
     path = None if isinstance(model, FragilityModel) else model_path(model)
-    model = intact_model(model)
+    model = intact_model(model, groups)
     given = hazard if isinstance(hazard, HazardCurve) else open_hazard(hazard)
     curve, notices = in_terms_of(given, model.intensity)
     ratios = (
         None if loss_ratios is None else consequences(model.states, loss_ratios, loss_spread)[0]
     )
     integrator = Integrator(curve)
-    groups = [group_risk(curves, model.states, integrator, ratios, level) for curves in model]
-    notices += [*caveats(model), *(notice for group in groups for notice in group.notices)]
+    risks = [group_risk(curves, model.states, integrator, ratios, level) for curves in model]
+    notices += [*caveats(model), *(notice for group in risks for notice in group.notices)]
     lists = {"loss_ratios": loss_ratios, "loss_spread": loss_spread}
-    options = {"years": float(years), "level": float(level)} | given.provenance.options
+    options = {
+        "years": float(years),
+        "level": float(level),
+        "group": list(groups or ()),
+    } | given.provenance.options
     options |= {k: np.ravel(v).astype(float).tolist() for k, v in lists.items() if v is not None}
     provenance = Provenance(
         route="risk",
@@ -108,12 +113,12 @@ def assess_risk(
     files = tuple(file for file in (path, given._path) if file)
     names = [file.name for file in files]
     return RiskResult(
-        risk=_risk(model, groups, years),
-        contributions=_contributions(model, groups, curve),
+        risk=_risk(model, risks, years),
+        contributions=_contributions(model, risks, curve),
         vulnerability=None
         if ratios is None
         else _vulnerability(model, curve, ratios[1:], loss_spread),
-        loss=None if ratios is None else _loss(model, groups),
+        loss=None if ratios is None else _loss(model, risks),
         hazard=curve,
         _model=model,
         _provenance=provenance,
@@ -124,9 +129,11 @@ def assess_risk(
     )
 
 
-def intact_model(model: FragilityModel | str | PathLike[str]) -> FragilityModel:
+def intact_model(
+    model: FragilityModel | str | PathLike[str], groups: Sequence[str] | None = None
+) -> FragilityModel:
     """Open a model if need be, refusing one whose curves depend on earlier damage."""
-    model = model if isinstance(model, FragilityModel) else read_model(model)
+    model = open_model(model, groups)
     if any(curves.from_state for curves in model):
         raise ModelError(
             "The model's curves depend on the state before the event, so its risk depends on the "
