@@ -68,6 +68,9 @@ FAULTS = [
     (rows("{t:.0f},{a}", 1), {"unit": "g"}, "not the time"),
     (rows("{t:.2f} {a} {a}"), {"unit": "g"}, "3 columns"),
     ("301 0.01\n" + ONE, {"unit": "g"}, "line 301.*301 are expected"),
+    (CLEAN.replace("0.00,", "about 0,", 1), {}, "line 2"),
+    (CLEAN.replace("0.00,", "#DIV/0!,", 1), {}, "line 2"),
+    (rows("{t:.2f},"), {"unit": "g", "dt": 0.01}, "as times do"),
     ("", {}, "no known record format"),
 ]
 

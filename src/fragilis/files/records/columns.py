@@ -1,6 +1,7 @@
 """Columns of numbers in plain text: where they start, and their values."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -17,9 +18,10 @@ from fragilis.motions.record import MAX_SAMPLES
 HEAD_BYTES = 1 << 16
 _BLOCK = 1 << 22
 _NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?"
-_SAMPLE = re.compile(rf"{_NUMBER}|[+-]?(?:nan|inf)|n/?a|null|-|#[a-z/0]+[!?]?", re.IGNORECASE)
+_CELL_ERROR = r"#(?:.IV/0|N/A|VALUE|REF|NUM|NAME|NULL)[!?]?"
+_SAMPLE = re.compile(rf"{_NUMBER}|[+-]?(?:nan|inf)|n/?a|null|-|{_CELL_ERROR}", re.IGNORECASE)
 _SPOILT = re.compile(rf"(?:{_NUMBER} [+-]?\.?[0-9]\S*|[+-]?[0-9]*\.[0-9]\S*)")
-_COMMENT = r"^(?:#(?:$|[^A-Z]|[A-Z][a-z])|%|!|//)"
+_COMMENT = r"^(?:#|%|!|//)"
 _SPACED = bytes.maketrans(b',;|"\tdD', b"     ee")
 _POINTED = bytes.maketrans(b',;|"\tdD', b".    ee")
 
@@ -49,8 +51,8 @@ def find_layout(data: bytes, name: str) -> Layout:
     for place, start in enumerate(filled):
         following = numeric[place : place + 20]
         if numeric[place] and 2 * sum(following) > max(len(following), 2):
-            if place and _SPOILT.fullmatch(" ".join(cells[filled[place - 1]])):
-                raise _fault(name, filled[place - 1] + 1, lines[filled[place - 1]], "a number")
+            if start and _is_spoilt_row(lines[max(start - 2, 0) : start]):
+                raise _fault(name, start, lines[start - 1], "a header or numbers")
             body = [lines[i] for i, ok in zip(filled, numeric, strict=True) if ok and i >= start]
             header = [line.decode(errors="replace") for line in lines[:start]]
             comma = _has_decimal_commas(body)
@@ -59,6 +61,17 @@ def find_layout(data: bytes, name: str) -> Layout:
         f"{name} is in no known record format, and has no column of numbers from line 1 on. "
         "Save it as one column of accelerations, or as two of time and acceleration."
     )
+
+
+def _is_spoilt_row(lines: list[bytes]) -> bool:
+    """Tell whether the last of the lines above the numbers is itself a sample, mistyped."""
+    last = lines[-1].strip()
+    cells = [unicodedata.normalize("NFKC", cell) for cell in _cells(last, decimal_comma=False)]
+    if last == b'""' or _SPOILT.fullmatch(" ".join(cells)):
+        return True
+    under_heading = len(lines) > 1 and re.search(rb"(?i)\bacc[a-z]* ?[(\[]", lines[0])
+    is_fact = re.search(rb"(?i)^[#%!/]|[=:]|dt|delta|step|sampl|npts|points", last)
+    return bool(under_heading and not is_fact and cells and re.fullmatch(_NUMBER, cells[-1]))
 
 
 def _has_decimal_commas(body: list[bytes]) -> bool:
@@ -100,7 +113,8 @@ def read_columns(
         lines = pc.ascii_trim_whitespace(pc.split_pattern(text, "\n").flatten())
         used = pc.not_equal(pc.binary_length(lines), 0)
         if any(mark in block for mark in (b"#", b"%", b"!", b"//")):
-            used = pc.and_not(used, pc.match_substring_regex(lines, _COMMENT))
+            remarks, errors = (pc.match_substring_regex(lines, p) for p in (_COMMENT, _CELL_ERROR))
+            used = pc.and_not(used, pc.and_not(remarks, errors))
         places = np.flatnonzero(used.to_numpy(zero_copy_only=False))
         rows, bad = _parse(lines.filter(used), width)
         if bad is not None:

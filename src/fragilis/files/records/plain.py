@@ -44,6 +44,11 @@ def parse_plain(data: bytes, name: str, given: Given, notices: list[Notice]) -> 
         )
     if width == 2:
         dt = _step_of_times(rows[:, 0], lines, name, heading, titled=bool(layout.header))
+    elif _rises_evenly(rows[:, 0]):
+        raise RecordError(
+            f"{name}, line {lines[0]}: the only column rises evenly, as times do. "
+            "Add the accelerations."
+        )
     _refuse_no_data(rows[:, -1], lines, name)
     values = rows[:, -1] * given.factor(name, heading.unit)
     record = Record(values, given.step(name, dt), name)
@@ -81,6 +86,12 @@ def _step_of_times(times: Floats, lines: Ints, name: str, heading: Heading, titl
             f"{heading.dt:g} s. Correct one of them."
         )
     return dt
+
+
+def _rises_evenly(values: Floats) -> bool:
+    if len(values) < 20 or not values[-1] > values[1] > values[0] >= 0:
+        return False
+    return bool(np.allclose(np.diff(values), values[1] - values[0], rtol=1e-3, atol=0))
 
 
 def _refuse_no_data(values: Floats, lines: Ints, name: str) -> None:

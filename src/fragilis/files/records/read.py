@@ -15,11 +15,12 @@ from fragilis.files.records.waveforms import parse_waveforms, waveform_format
 from fragilis.files.tables.cells import listing
 from fragilis.files.tables.decoding import to_utf8
 from fragilis.model.provenance import InputFile, Notice
-from fragilis.motions.formats import AGENCY_FORMATS
+from fragilis.motions.formats import AGENCY_FORMATS, smc
 from fragilis.motions.formats.base import NotARecordError
 from fragilis.motions.record import Record
 
 _AGENCY_HEAD = 8192
+_IMPLIED_UNITS = {smc.NAME: "cm/s2"}
 
 
 class RecordReader:
@@ -81,7 +82,7 @@ class RecordReader:
                 records = [parse_plain(text, name, self._given, self.notices)]
             else:
                 records = agency.parse(text.decode(), name)
-                self._compare(records, head)
+                self._compare(records, _IMPLIED_UNITS.get(agency.NAME, head))
         self.inputs.append(InputFile(name=name, sha256=hashlib.sha256(data).hexdigest()))
         if source.path not in self.files[-1:]:
             self.files.append(source.path)

@@ -21,7 +21,7 @@ def even_step(times: Floats, lines: Ints, name: str) -> float:
         row = int((worst if worst.any() else off).argmax()) + 1
         raise RecordError(
             f"{name}, line {lines[row]}: the time goes from {times[row - 1]:.10g} to "
-            f"{times[row]:.10g}, but the first column must rise in even steps. "
+            f"{times[row]:.10g}, but the first column must be the time, in even steps. "
             "Restore missing rows, print more digits, or interpolate to one step."
         )
     drift = np.abs(times - times[0] - dt * np.arange(len(times)))
