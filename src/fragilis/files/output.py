@@ -5,15 +5,19 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeAlias
 
 from fragilis._atomic import replacing
 from fragilis.errors import InputError
 
 MANIFEST = ".fragilis-results.json"
 """The names and checksums of what the last run wrote into a folder."""
+
+Content: TypeAlias = str | bytes | Callable[[], str | bytes]
+"""A file, or a function that makes it when its turn comes, so that few are in memory at once."""
 
 
 def check_folder(
@@ -44,7 +48,7 @@ def write_file(path: str | Path, content: str | bytes, *, inputs: Iterable[Path]
 
 
 def write_folder(
-    directory: str | Path, files: Mapping[str, str | bytes], *, inputs: Iterable[Path] = ()
+    directory: str | Path, files: Mapping[str, Content], *, inputs: Iterable[Path] = ()
 ) -> None:
     """Write a run's results, named by relative paths such as `figures/curves.svg`.
 
@@ -53,29 +57,38 @@ def write_folder(
     """
     directory, inputs = Path(directory), tuple(inputs)
     check_folder(directory, inputs, [*files, MANIFEST])
-    contents = {name: _encoded(content) for name, content in files.items()}
     with _explained(directory):
-        earlier = _earlier_results(directory, except_for=contents)
+        earlier = _earlier_results(directory, except_for=files)
         kept = {name: earlier[name] for name in earlier if _is_input(directory / name, inputs)}
-        written = {name: hashlib.sha256(data).hexdigest() for name, data in contents.items()}
-        contents[MANIFEST] = json.dumps(kept | written, indent=1, sort_keys=True).encode()
         stale = [directory / name for name in earlier if name not in kept]
-        _swap_in(directory, contents, stale)
+        _swap_in(directory, [*files, MANIFEST], _with_manifest(files, kept), stale)
     for folder in {path.parent for path in stale} - {directory}:
         with suppress(OSError):  # it holds other files
             folder.rmdir()
 
 
-def _swap_in(directory: Path, contents: Mapping[str, bytes], stale: list[Path]) -> None:
+def _with_manifest(files: Mapping[str, Content], kept: Mapping[str, str]) -> Iterator[bytes]:
+    """Yield each file in turn, and then the manifest."""
+    checksums = dict(kept)
+    for name, content in files.items():
+        data = _encoded(content() if callable(content) else content)
+        checksums[name] = hashlib.sha256(data).hexdigest()
+        yield data
+    yield json.dumps(checksums, indent=1, sort_keys=True).encode()
+
+
+def _swap_in(
+    directory: Path, names: list[str], contents: Iterable[bytes], stale: list[Path]
+) -> None:
     """Stage every file, then move the old ones out and the new ones in; undo on failure."""
     directory.mkdir(parents=True, exist_ok=True)
     stage = Path(tempfile.mkdtemp(prefix=".partial-", dir=directory))
-    new = [(stage / f"new-{index}", directory / name) for index, name in enumerate(contents)]
+    new = [(stage / f"new-{index}", directory / name) for index, name in enumerate(names)]
     old = [path for path in [*stale, *(target for _, target in new)] if os.path.lexists(path)]
     moves = [(path, stage / f"old-{index}") for index, path in enumerate(old)] + new
     done: list[tuple[Path, Path]] = []
     try:
-        for (staged, _), data in zip(new, contents.values(), strict=True):
+        for (staged, _), data in zip(new, contents, strict=True):
             with staged.open("wb") as file:
                 file.write(data)
                 file.flush()
@@ -93,7 +106,7 @@ def _swap_in(directory: Path, contents: Mapping[str, bytes], stale: list[Path]) 
     shutil.rmtree(stage, ignore_errors=True)
 
 
-def _earlier_results(directory: Path, except_for: Mapping[str, bytes]) -> dict[str, str]:
+def _earlier_results(directory: Path, except_for: Container[str]) -> dict[str, str]:
     """Return the manifest's entries that name an unchanged file inside the folder."""
     try:
         listed = json.loads((directory / MANIFEST).read_bytes())
