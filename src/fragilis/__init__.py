@@ -16,14 +16,20 @@ if TYPE_CHECKING:
     from fragilis.files.tables import Table, read_table
     from fragilis.model.curve_set import CurveSet
     from fragilis.model.fragility import FragilityModel, IntensityMeasure
+    from fragilis.motions.processing import process_record
+    from fragilis.motions.record import Record
+    from fragilis.motions.spectra import Spectrum, response_spectrum, rotd
     from fragilis.risk.hazard import HazardCurve
     from fragilis.workflows.analyses import AnalysisFit
     from fragilis.workflows.assets import assess_assets
     from fragilis.workflows.cloud import fit_cloud
     from fragilis.workflows.export import export_model
     from fragilis.workflows.ida import fit_ida
+    from fragilis.workflows.records import measure_records, read_records
     from fragilis.workflows.risk import RiskResult, assess_risk
     from fragilis.workflows.stripes import fit_stripes
+    from fragilis.workflows.studies.motions import synthesise_motions
+    from fragilis.workflows.study import run_study
     from fragilis.workflows.survey import SurveyFit, fit_survey
 else:
 
@@ -43,7 +49,9 @@ _HOMES = {
     "FragilityModel": "model.fragility",
     "HazardCurve": "risk.hazard",
     "IntensityMeasure": "model.fragility",
+    "Record": "motions.record",
     "RiskResult": "workflows.risk",
+    "Spectrum": "motions.spectra",
     "SurveyFit": "workflows.survey",
     "Table": "files.tables",
     "assess_assets": "workflows.assets",
@@ -53,9 +61,16 @@ _HOMES = {
     "fit_ida": "workflows.ida",
     "fit_stripes": "workflows.stripes",
     "fit_survey": "workflows.survey",
+    "measure_records": "workflows.records",
+    "process_record": "motions.processing",
     "read_hazard": "files.hazard",
     "read_model": "files.models",
+    "read_records": "workflows.records",
     "read_table": "files.tables",
+    "response_spectrum": "motions.spectra",
+    "rotd": "motions.spectra",
+    "run_study": "workflows.study",
+    "synthesise_motions": "workflows.studies.motions",
 }
 
 __all__ = [
@@ -64,7 +79,9 @@ __all__ = [
     "FragilityModel",
     "HazardCurve",
     "IntensityMeasure",
+    "Record",
     "RiskResult",
+    "Spectrum",
     "SurveyFit",
     "Table",
     "__version__",
@@ -76,7 +93,14 @@ __all__ = [
     "fit_ida",
     "fit_stripes",
     "fit_survey",
+    "measure_records",
+    "process_record",
     "read_hazard",
     "read_model",
+    "read_records",
     "read_table",
+    "response_spectrum",
+    "rotd",
+    "run_study",
+    "synthesise_motions",
 ]

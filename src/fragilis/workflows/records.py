@@ -46,6 +46,7 @@ def measure_records(
     periods: Sequence[float] | None = None,
     damping: float = 0.05,
     avgsa_range: tuple[float, float] | None = None,
+    first_period: float = 0.4,
     rotd: bool = False,
     unit: str | None = None,
     dt: float | None = None,
@@ -70,7 +71,9 @@ def measure_records(
     if measures is None:
         measures = (*DEFAULT_MEASURES, "AvgSA") if avgsa_range else DEFAULT_MEASURES
     names = [measures] if isinstance(measures, str) else measures
-    wanted = MeasureSet(names, periods=periods, damping=damping, avgsa_range=avgsa_range)
+    wanted = MeasureSet(
+        names, periods=periods, damping=damping, avgsa_range=avgsa_range, first_period=first_period
+    )
     source = _source(records, unit, dt)
     process = partial(
         process_record,
