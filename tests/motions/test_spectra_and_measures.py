@@ -88,8 +88,10 @@ def test_measures_of_a_step():
 def test_measures_of_a_sine_and_a_chirp():
     got = measures(Record(np.cos(5 * np.pi * TIME), 0.001))
     expected = {"PGV": 1 / (5 * np.pi), "PGD": 2 / (5 * np.pi) ** 2, "CAV": 40 / np.pi, "Ecum": 10}
-    expected |= {"RMS": 0.5**0.5 / G, "Fm": 2.5, "FAS": 10 / 4}
+    expected |= {"RMS": 0.5**0.5 / G, "FAS": 10 / 4}
     assert {name: got[name] for name in expected} == pytest.approx(expected, rel=2e-3)
+    tapered = Record(np.hanning(len(TIME)) * np.cos(5 * np.pi * TIME), 0.001)  # so no power leaks
+    assert measures(tapered, ["Fm"])["Fm"] == pytest.approx(2.5)
     chirp = Record(signal.chirp(TIME, 12, 20, 8), 0.001)
     assert measures(chirp, ["dFm"])["dFm"] == pytest.approx(-0.2, rel=0.02)
 

@@ -30,7 +30,10 @@ def test_every_mistake_is_listed_by_its_key(tmp_path):
         kind = "x"
         count = true
         table = "absent.csv"
-        walls = [{height = -1}, {hieght = 3, strength = {distribution = "normal", mean = 1, std = 2}}]
+        walls = [
+            {height = -1},
+            {hieght = 3, strength = {distribution = "normal", mean = 1, std = 2}},
+        ]
     """
     with pytest.raises(errors.StudyError) as caught:
         load(tmp_path, text)

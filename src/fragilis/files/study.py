@@ -91,7 +91,7 @@ def _describe(fault: Mapping[str, Any], spec: type[BaseModel], document: Mapping
 
 
 def _key(location: Sequence[str | int], value: Any, *, missing: bool) -> str:
-    """Spell a location as the file does, without the names that validation gives to alternatives."""
+    """Spell a location as the file does, without the names of alternatives."""
     key = ""
     for place, part in enumerate(location, 1):
         if isinstance(value, list) and isinstance(part, int) and part < len(value):
