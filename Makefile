@@ -23,8 +23,8 @@ format: $(VENV)/.has-lint
 	$(BIN)/ruff format .
 
 # Other programs check our results and files; those that need it get their own environment in .peers.
-peers: $(VENV)/.has-test
-	$(BIN)/pytest peers
+peers: $(VENV)/.has-peers
+	$(BIN)/pytest -n auto --maxprocesses 2 --dist loadfile peers
 
 # One benchmark only: make bench ONLY=survey
 bench: $(VENV)/.has-bench

@@ -11,6 +11,11 @@ import fragilis
 from tests.support import ROOT
 
 PRIVATE = {"CurveSet.curves", "Table.describe", "Table.find"}
+PRIVATE |= {
+    f"{rule}.{member}"
+    for rule in ("Elastic", "Bilinear", "BoucWen", "Takeda", "Pinching")
+    for member in ("step", "parameters", "stiffest")
+}
 
 
 def describe(name, thing):
@@ -23,6 +28,7 @@ def describe(name, thing):
         fields = (
             [f.name for f in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
         )
+        fields += getattr(thing, "model_fields", ())
         own = [
             n
             for base in thing.__mro__

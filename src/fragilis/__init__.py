@@ -20,8 +20,14 @@ if TYPE_CHECKING:
     from fragilis.motions.record import Record
     from fragilis.motions.spectra import Spectrum, response_spectrum, rotd
     from fragilis.risk.hazard import HazardCurve
+    from fragilis.structures.hysteresis import Bilinear, BoucWen, Elastic, Pinching, Takeda
+    from fragilis.structures.shear.building import ShearBuilding, Storey
+    from fragilis.structures.shear.pushover import Pushover, pushover
+    from fragilis.structures.shear.response import History, Response
+    from fragilis.structures.shear.time_history import time_history
     from fragilis.workflows.analyses import AnalysisFit
     from fragilis.workflows.assets import assess_assets
+    from fragilis.workflows.campaign import read_campaign, run_campaign
     from fragilis.workflows.cloud import fit_cloud
     from fragilis.workflows.export import export_model
     from fragilis.workflows.ida import fit_ida
@@ -45,15 +51,25 @@ def __dir__() -> list[str]:
 
 _HOMES = {
     "AnalysisFit": "workflows.analyses",
+    "Bilinear": "structures.hysteresis",
+    "BoucWen": "structures.hysteresis",
     "CurveSet": "model.curve_set",
+    "Elastic": "structures.hysteresis",
     "FragilityModel": "model.fragility",
     "HazardCurve": "risk.hazard",
+    "History": "structures.shear.response",
     "IntensityMeasure": "model.fragility",
+    "Pinching": "structures.hysteresis",
+    "Pushover": "structures.shear.pushover",
     "Record": "motions.record",
+    "Response": "structures.shear.response",
     "RiskResult": "workflows.risk",
+    "ShearBuilding": "structures.shear.building",
     "Spectrum": "motions.spectra",
+    "Storey": "structures.shear.building",
     "SurveyFit": "workflows.survey",
     "Table": "files.tables",
+    "Takeda": "structures.hysteresis",
     "assess_assets": "workflows.assets",
     "assess_risk": "workflows.risk",
     "export_model": "workflows.export",
@@ -63,27 +79,41 @@ _HOMES = {
     "fit_survey": "workflows.survey",
     "measure_records": "workflows.records",
     "process_record": "motions.processing",
+    "pushover": "structures.shear.pushover",
+    "read_campaign": "workflows.campaign",
     "read_hazard": "files.hazard",
     "read_model": "files.models",
     "read_records": "workflows.records",
     "read_table": "files.tables",
     "response_spectrum": "motions.spectra",
     "rotd": "motions.spectra",
+    "run_campaign": "workflows.campaign",
     "run_study": "workflows.study",
     "synthesise_motions": "workflows.studies.motions",
+    "time_history": "structures.shear.time_history",
 }
 
 __all__ = [
     "AnalysisFit",
+    "Bilinear",
+    "BoucWen",
     "CurveSet",
+    "Elastic",
     "FragilityModel",
     "HazardCurve",
+    "History",
     "IntensityMeasure",
+    "Pinching",
+    "Pushover",
     "Record",
+    "Response",
     "RiskResult",
+    "ShearBuilding",
     "Spectrum",
+    "Storey",
     "SurveyFit",
     "Table",
+    "Takeda",
     "__version__",
     "assess_assets",
     "assess_risk",
@@ -95,12 +125,16 @@ __all__ = [
     "fit_survey",
     "measure_records",
     "process_record",
+    "pushover",
+    "read_campaign",
     "read_hazard",
     "read_model",
     "read_records",
     "read_table",
     "response_spectrum",
     "rotd",
+    "run_campaign",
     "run_study",
     "synthesise_motions",
+    "time_history",
 ]

@@ -28,6 +28,14 @@ class StudyError(InputError):
     """A study file has mistakes, or cannot be run as it stands."""
 
 
+class BusyError(InputError):
+    """Another run is working in the same folder."""
+
+
+class CampaignError(FragilisError):
+    """A campaign was stopped by the machine. Its finished chunks are kept."""
+
+
 class LimitError(InputError):
     """An input is past a documented limit."""
 

@@ -57,7 +57,7 @@ def spectra(records: Sequence[Record], periods: Floats, damping: float) -> Float
     steps = np.array([record.dt for record in records])
     for dt in np.unique(steps):
         rows = np.flatnonzero(steps == dt)
-        values, edges = packed([records[row] for row in rows])
+        values, edges = packed([records[row] for row in rows.tolist()])
         if not flexible.all():
             out[rows] = np.maximum.reduceat(np.abs(values), edges[:-1])[:, None]
         if flexible.any():

@@ -7,7 +7,9 @@ from importlib import import_module
 from os import PathLike
 from pathlib import Path
 
-from fragilis.errors import InputError
+from fragilis._lock import locked
+from fragilis.campaign.executors import Workers
+from fragilis.campaign.run import Campaigns
 from fragilis.files.output import check_folder
 from fragilis.files.study import mistakes, read_toml, validated
 from fragilis.model.provenance import InputFile, Notice, Provenance, warn_all
@@ -26,8 +28,12 @@ class StudyRun:
     path: Path
     output: Path
     seed: int
-    workers: int | None = None
-    scheduler: str | None = None
+    workers: Workers
+
+    @property
+    def campaigns(self) -> Campaigns:
+        """Where the study's long work is kept."""
+        return Campaigns(self.output / "campaign", self.workers)
 
     @property
     def command(self) -> str:
@@ -41,6 +47,7 @@ class StudyRun:
         return Provenance(
             route=study.kind,
             inputs=(InputFile.of(self.path), *inputs),
+            options=study.model_dump(include={"extra_dispersion"}),
             seed=study.seed,
             warnings=tuple(notices),
         )
@@ -55,19 +62,16 @@ def run_study(
     seed: int | None = None,
 ) -> Result:
     """Run a study file and save its results in `output`, as `fragilis run` does."""
-    if workers is not None and scheduler is not None:
-        raise InputError("Give --workers for this machine or --scheduler for a cluster, not both.")
-    if workers is not None and workers < 1:
-        raise InputError(f"--workers must be 1 or more, not {workers}.")
-    path = Path(study)
+    path, folder, team = Path(study), Path(output), Workers(workers, scheduler)
     document = read_toml(path) | ({} if seed is None else {"seed": seed})
     if (kind := document.get("kind")) not in KINDS:
         found = "missing" if kind is None else f"{kind!r:.40} is unknown"
         raise mistakes(str(path), [f"kind: {found}. Use one of {', '.join(KINDS)}."])
     module = import_module(f"{studies.__name__}.{kind}")
     spec = validated(module.SPEC, document, str(path), context=path.parent)
-    check_folder(output, [path])
-    result: Result = module.run(spec, StudyRun(path, Path(output), spec.seed, workers, scheduler))
-    warn_all(result.warnings)
-    result.save(output)
+    check_folder(folder, [path])
+    with locked(folder):
+        result: Result = module.run(spec, StudyRun(path, folder, spec.seed, team))
+        warn_all(result.warnings)
+        result.save(folder)
     return result

@@ -63,7 +63,7 @@ def _band(
     """
     first, last = np.log(np.array(ends) / 0.1) / np.log(_RATIO)
     lattice = 0.1 * _RATIO ** np.arange(np.floor(first + 1e-9), np.ceil(last - 1e-9) + 1)
-    fine = np.linspace(*np.array(ends) ** power, 2001)
+    fine = np.linspace(ends[0] ** power, ends[1] ** power, 2001)
     middles = ((fine[1:] + fine[:-1]) / 2) ** power
     weights = [np.interp(middles, lattice, row).mean() for row in np.eye(len(lattice))]
     scaled = factor / GRAVITY * np.array(weights)

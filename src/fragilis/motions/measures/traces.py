@@ -34,7 +34,7 @@ class Traces:
         for size, dt in set(zip(sizes.tolist(), self.dt.tolist(), strict=True)):
             rows = np.flatnonzero((sizes == size) & (self.dt == dt))
             padded = np.zeros((len(rows), size))
-            for line, row in zip(padded, rows, strict=True):
+            for line, row in zip(padded, rows.tolist(), strict=True):
                 line[: len(self.records[row])] = self.records[row].acceleration
             frequency = fft.rfftfreq(size, dt)
             band = slice(*np.searchsorted(frequency, MEAN_FREQUENCY_BAND))

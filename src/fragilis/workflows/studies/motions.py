@@ -96,12 +96,12 @@ class MotionsResult(Result):
 
 def run(spec: MotionsStudy, run: StudyRun) -> MotionsResult:
     """Make and measure the motions of a study."""
-    if run.scheduler is not None:
+    if run.workers.scheduler is not None:
         raise InputError(
             "A motions study runs on this machine only: a motion is made faster than a cluster "
             "could send it. Use --workers in place of --scheduler."
         )
-    measures = measure_pool(spec, run.workers)
+    measures = measure_pool(spec, run.workers.cores)
     drawn = spec.motions.parameters(spec.seed, range(spec.count))
     labels = {key: f"{key} [{unit}]" for key, unit in UNITS.items() if unit}
     return MotionsResult(

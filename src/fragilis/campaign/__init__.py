@@ -1,0 +1,1 @@
+"""Long work, cut into chunks that are saved as they finish and never repeated."""

@@ -1,0 +1,1 @@
+"""Mechanics: hysteresis, shear buildings, frames and walls."""

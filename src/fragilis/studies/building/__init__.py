@@ -1,0 +1,1 @@
+"""One building under many ground motions: cloud, stripe or incremental analysis."""

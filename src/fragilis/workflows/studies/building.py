@@ -1,0 +1,58 @@
+"""The study kind `building`."""
+
+from typing import TYPE_CHECKING
+
+from fragilis.errors import FitError
+from fragilis.fitting.analyses import tabulate
+from fragilis.model.fragility import FragilityModel, IntensityMeasure, numbered_states
+from fragilis.model.units import split_unit
+from fragilis.studies.base import require_memory
+from fragilis.studies.building.analyses import Analyses
+from fragilis.studies.building.curves import fit_curves
+from fragilis.studies.building.spec import BuildingStudy
+from fragilis.workflows.analyses import AnalysisFit
+from fragilis.workflows.studies._motions import open_motions
+from fragilis.workflows.study import StudyRun
+
+if TYPE_CHECKING:
+    from fragilis.report.document import Report
+
+SPEC = BuildingStudy
+_BYTES_AN_ANALYSIS = 1000
+
+
+def run(study: BuildingStudy, run: StudyRun) -> AnalysisFit:
+    """Run the time histories as a campaign, and fit curves to them."""
+    remedy = "Use fewer motions, scales or levels."
+    require_memory(_BYTES_AN_ANALYSIS * (study.motions.count if study.motions else 0), remedy)
+    motions = open_motions(study)
+    task = Analyses(study, motions.source)
+    require_memory(_BYTES_AN_ANALYSIS * len(motions.source) * len(task.levels), remedy)
+    table = run.campaigns.run("analyses", task, task.chunks, task.identity()).read()
+    try:
+        curves = fit_curves(study, table)
+    except FitError as error:
+        raise FitError(f"{run.path}: the analyses ran, but cannot be fitted: {error}.") from None
+    (label,) = study.measure.labels
+    notices = (*motions.notices, *curves.notices)
+
+    def report(model: FragilityModel, command: str) -> "Report":
+        from fragilis.report.building import building_report
+
+        return building_report(model, study, motions.source, table, curves, command)
+
+    return AnalysisFit(
+        model=FragilityModel(
+            intensity=IntensityMeasure(*split_unit(label)),
+            states=numbered_states(len(study.thresholds)),
+            curve_sets=(curves.fit.curves,),
+            provenance=run.provenance(study, notices, motions.inputs),
+        ),
+        tables={
+            "estimates": tabulate.estimates([curves.fit]),
+            "analyses": table.rename(columns={"im": label}),
+        },
+        _build_report=report,
+        _inputs=(run.path, *motions.files),
+        _command=run.command,
+    )
