@@ -120,6 +120,8 @@ def test_values_do_not_depend_on_the_batch():
     [
         (["PGB"], {}, "'PGA'"),
         (["AvgSA"], {}, "range"),
+        (["PGA [m/s2]"], {}, r"Ask for 'PGA \[g\]'"),
+        ([], {"periods": ["short"]}, "numbers"),
         ([], {"periods": [-1]}, "period"),
         ([], {"damping": 5}, "ratio"),
     ],
@@ -127,6 +129,17 @@ def test_values_do_not_depend_on_the_batch():
 def test_refusals(names, options, cause):
     with pytest.raises(errors.InputError, match=cause):
         MeasureSet(names, **options)
+
+
+def test_labels_are_names():
+    labels = MeasureSet(["all", "AvgSA(0.2-1.5)"]).labels
+    assert MeasureSet(labels).labels == labels
+
+
+@pytest.mark.parametrize("percentiles", [50, [150], [np.nan]])
+def test_impossible_percentiles(percentiles):
+    with pytest.raises(errors.InputError, match="0 to 100"):
+        fragilis.rotd(NOISE, NOISE, [1], percentiles=percentiles)
 
 
 def test_the_manual_has_the_registry():

@@ -39,7 +39,10 @@ def checked_periods(periods: ArrayLike, damping: float) -> Floats:
     """Return periods as an array, refusing them or the damping if they are impossible."""
     if not 0 <= damping < 1:
         raise InputError(f"Damping is a ratio from 0 to below 1, such as 0.05, not {damping:g}.")
-    values = np.asarray(periods, dtype=np.float64).ravel()
+    try:
+        values = np.asarray(periods, dtype=np.float64).ravel()
+    except (TypeError, ValueError):
+        raise InputError("Periods must be numbers of seconds, such as [0.2, 1.0].") from None
     if (bad := values[~((values >= 0) & (values <= LONGEST_PERIOD))]).size:
         raise InputError(f"A period must be from 0 to {LONGEST_PERIOD:g} s, not {bad[0]:g}.")
     return values
@@ -81,6 +84,8 @@ def rotd(
     is continued with zeros.
     """
     at = checked_periods(periods, damping)
+    if np.ndim(percentiles) != 1 or not all(0 <= share <= 100 for share in percentiles):
+        raise InputError("Percentiles must be a list of numbers from 0 to 100, such as [50, 100].")
     if abs(first.dt / second.dt - 1) > 1e-6:
         raise RecordError(
             f"{first.name} and {second.name} have the time steps {first.dt:g} and {second.dt:g} s. "

@@ -39,7 +39,9 @@ class MeasureSet:
         if not 0.001 <= first_period <= 100:
             raise InputError(f"The first period must be from 0.001 to 100 s, not {first_period:g}.")
         paper = registry.paper_measures(first_period)
-        found = [measure for name in names for measure in _find(name, paper, avgsa_range)]
+        found = [
+            measure for name in names for measure in _in_unit(name, _find(name, paper, avgsa_range))
+        ]
         found += [registry.spectral("SA", float(t)) for t in checked_periods(periods, damping)]
         self._measures = list({measure.name: measure for measure in found}.values())
         self.labels = tuple(measure.label for measure in self._measures)
@@ -64,6 +66,17 @@ class MeasureSet:
             for j, (measure, own) in enumerate(zip(self._measures, self._columns, strict=True)):
                 out[:, j] = measure.value(traces, np.ascontiguousarray(sa[:, own]))
         return out
+
+
+def _in_unit(name: str, found: Sequence[Measure]) -> Sequence[Measure]:
+    """Refuse a name such as `PGA [m/s2]`, whose values would come in another unit."""
+    if stated := re.search(r"\[(.*)\]$", name):
+        for measure in found:
+            if "".join(stated[1].split()).casefold() != measure.unit.casefold():
+                raise InputError(
+                    f"{name!r} cannot be given in that unit. Ask for {measure.label!r}."
+                )
+    return found
 
 
 def _find(
