@@ -9,8 +9,9 @@ from pathlib import Path
 from benchmarks.measure import isolated
 
 
-def rows(name):
-    return list(import_module(f"benchmarks.bench_{name}").run())
+def show(name):
+    for row in import_module(f"benchmarks.bench_{name}").run():
+        print(row, flush=True)
 
 
 def main():
@@ -20,8 +21,7 @@ def main():
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| Job | Peer | Ours | Result | Target |\n|---|---|---|---|---|", flush=True)
     for name in sys.argv[1:] or known:
-        for row in isolated("benchmarks.__main__", "rows", name).value:
-            print(row, flush=True)
+        isolated("benchmarks.__main__", "show", name)
 
 
 if __name__ == "__main__":

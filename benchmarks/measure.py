@@ -4,11 +4,14 @@ import multiprocessing
 import resource
 import sys
 import time
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Any
+
+from fragilis.errors import FragilisWarning
 
 
 @dataclass
@@ -66,6 +69,7 @@ def isolated(module, function, *arguments):
 
 
 def _call(module, function, arguments):
+    warnings.simplefilter("ignore", FragilisWarning)
     call = getattr(import_module(module), function)
     start = time.perf_counter()
     value = call(*arguments)

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from fragilis.workflows.ida import fit_ida
     from fragilis.workflows.records import measure_records, read_records
     from fragilis.workflows.risk import RiskResult, assess_risk
+    from fragilis.workflows.sequence import fit_sequence
     from fragilis.workflows.stripes import fit_stripes
     from fragilis.workflows.studies.motions import synthesise_motions
     from fragilis.workflows.study import run_study
@@ -75,6 +76,7 @@ _HOMES = {
     "export_model": "workflows.export",
     "fit_cloud": "workflows.cloud",
     "fit_ida": "workflows.ida",
+    "fit_sequence": "workflows.sequence",
     "fit_stripes": "workflows.stripes",
     "fit_survey": "workflows.survey",
     "measure_records": "workflows.records",
@@ -121,6 +123,7 @@ __all__ = [
     "export_model",
     "fit_cloud",
     "fit_ida",
+    "fit_sequence",
     "fit_stripes",
     "fit_survey",
     "measure_records",

@@ -143,5 +143,5 @@ def test_unseen_states_are_warned_of_and_earlier_damage_is_refused():
     assert result.loss["annual_loss_ratio"][0] == pytest.approx(0.01 * (0.1 + 0.5) / 2)
     assert "below state 'DS1'" in str(result.warnings)
     assert "no curve for 'DS3'" in str(result.warnings)
-    with pytest.raises(errors.ModelError, match="before the event"):
+    with pytest.raises(errors.ModelError, match="no curves from DS0"):
         assess_risk(replace(model, curve_sets=(replace(curves, from_state="DS1"),)), hazard)

@@ -9,7 +9,18 @@ from typing import Annotated
 import typer
 
 from fragilis._version import __version__
-from fragilis.cli import console, example, export, fit, fit_analyses, models, records, risk, run
+from fragilis.cli import (
+    console,
+    example,
+    export,
+    fit,
+    fit_analyses,
+    fit_sequence,
+    models,
+    records,
+    risk,
+    run,
+)
 from fragilis.errors import FragilisError, FragilisWarning, InputError
 
 app = typer.Typer(
@@ -27,7 +38,7 @@ app.command()(risk.risk)
 app.command()(export.export)
 app.command()(run.run)
 app.add_typer(records.app, name="records")
-for command in (fit_analyses.cloud, fit_analyses.stripes, fit_analyses.ida):
+for command in (fit_analyses.cloud, fit_analyses.stripes, fit_analyses.ida, fit_sequence.sequence):
     fit.app.command()(command)
 app.add_typer(fit.app, name="fit")
 

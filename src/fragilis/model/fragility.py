@@ -16,7 +16,7 @@ from pydantic.dataclasses import dataclass
 from fragilis._arrays import Floats
 from fragilis._atomic import write_text
 from fragilis.errors import ModelError, UnknownGroupError, nearest_names
-from fragilis.model import storage, tabulate
+from fragilis.model import storage, tabulate, transitions
 from fragilis.model.curve_set import CurveSet
 from fragilis.model.families.lognormal import LognormalCurves
 from fragilis.model.provenance import Provenance
@@ -105,6 +105,27 @@ class FragilityModel:
     def band(self, im: ArrayLike, level: float = 0.9) -> tuple[Floats, Floats]:
         """`CurveSet.band`, for a model that has only one set of curves."""
         return self._only.band(im, level)
+
+    def transition_matrix(self, im: ArrayLike, group: str = "") -> Floats:
+        """The probability of going from each of `states` (rows) to each (columns) in one event.
+
+        It needs curves that depend on the initial state. The axes of `im` come first.
+        """
+        own = [curves for curves in self if curves.group == group] or [self[group]]
+        reached = transitions.exceedance_matrix(self.states, own, lambda c: c.exceedance(im))
+        return np.maximum(np.eye(len(self.states)) + transitions.changes(reached), 0)
+
+    def after_shocks(self, im: ArrayLike, from_state: str | None = None, group: str = "") -> Floats:
+        """The probability of each of `states` after each shock in turn, shaped (shock, state)."""
+        start = self.states[0] if from_state is None else from_state
+        if start not in self.states:
+            raise ModelError(
+                f"There is no state {start!r}. Use {nearest_names(start, self.states)}."
+            )
+        now, history = np.eye(len(self.states))[self.states.index(start)], []
+        for matrix in self.transition_matrix(np.ravel(im), group):
+            history.append(now := now @ matrix)
+        return np.reshape(history, (-1, len(self.states)))
 
     def summary(self) -> pd.DataFrame:
         """The median and dispersions of every curve, as in `summary.csv`."""

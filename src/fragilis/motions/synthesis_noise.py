@@ -42,7 +42,7 @@ def _starts(key: NDArray[np.uint64], indices: Ints) -> NDArray[np.uint64]:
 def streams(seed: int, indices: Ints, purpose: int) -> NDArray[np.uint64]:
     """The first state of each motion's stream."""
     key = np.random.SeedSequence(seed, spawn_key=(purpose,)).generate_state(2, np.uint64)
-    return _starts(key, indices)
+    return _starts(key.astype(np.uint64), indices)
 
 
 @kernel

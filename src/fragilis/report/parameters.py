@@ -17,7 +17,13 @@ _EXTRAPOLATED_NOTE = f"{_EXTRAPOLATED} The median lies outside the data: it is a
 def parameter_table(model: FragilityModel, curve_sets: Sequence[CurveSet]) -> Table:
     """Tabulate the median and dispersions of each curve, naming the groups if there are several."""
     median = f"Median [{model.intensity.unit}]" if model.intensity.unit else "Median"
-    header = ("Group", "Damage state", median, "Dispersion", "Epistemic dispersion")
+    header = (
+        "Group" if any(model.groups) else "Start",
+        "Damage state",
+        median,
+        "Dispersion",
+        "Epistemic dispersion",
+    )
     rows = [
         (curve_set_name(curves), state, median, fixed(dispersion, 3), fixed(epistemic, 3))
         for curves in curve_sets

@@ -7,6 +7,7 @@ import pandas as pd
 
 from fragilis.model.fragility import FragilityModel
 from fragilis.model.provenance import Provenance
+from fragilis.report.accumulation import accumulation_section
 from fragilis.report.blocks import Block, Facts, Paragraph, Section, SideBySide, Table
 from fragilis.report.closing import closing_sections
 from fragilis.report.document import Report
@@ -39,6 +40,8 @@ def risk_report(
         text = f"The first {_GROUPS_DRAWN} groups are drawn, and at most {_GROUPS_TABLED} tabled."
         blocks.append(Paragraph(f"{text} The CSV files hold them all."))
     sections = [Section("Overview", [*blocks, hazard_figure(hazard, model.intensity.label)])]
+    if "accumulation.csv" in tables:
+        sections.append(accumulation_section(model, tables["accumulation.csv"]))
     for group in model.groups[:_GROUPS_DRAWN]:
         own = {name: table[table["group"] == group] for name, table in tables.items()}
         figures = [contributions_figure(model, own["contributions.csv"])]

@@ -71,11 +71,20 @@ def check_extra_dispersion(value: float) -> None:
 def read_runs(
     job: TableJob, im: Column, edp: Column, collapse: Column | None, collapse_edp: float | None
 ) -> tuple[Floats, Floats]:
-    """Read each run's intensity and demand. The demand of a collapsed run is infinite."""
-    check_positive("--collapse-edp", collapse_edp)
+    """Read each run's intensity and demand."""
     job.distinct({"--im": im, "--edp": edp, "--collapse": collapse})
     intensity = job.rows.numbers(im)
-    flagged = np.zeros(len(intensity), dtype=bool) if collapse is None else job.rows.flags(collapse)
+    demand = read_demand(job, edp, collapse, collapse_edp)
+    leave_out_zeros(job, intensity, demand > 0)
+    return intensity, demand
+
+
+def read_demand(
+    job: TableJob, edp: Column, collapse: Column | None, collapse_edp: float | None
+) -> Floats:
+    """Read each run's demand, which is infinite for a collapse."""
+    check_positive("--collapse-edp", collapse_edp)
+    flagged = np.zeros(len(job.table), dtype=bool) if collapse is None else job.rows.flags(collapse)
     before = job.rows.keep
     demand = job.rows.numbers(edp, unchecked=flagged, any_from=collapse_edp)
     if collapse is None and (empty := np.count_nonzero(before & ~job.rows.keep)):
@@ -84,9 +93,7 @@ def read_runs(
             "too optimistic: mark them in a column, and name it with --collapse."
         )
         job.notices.append(Notice.of(RowsLeftOutWarning, message))
-    demand = np.where(flagged | (demand >= (collapse_edp or np.inf)), np.inf, demand)
-    leave_out_zeros(job, intensity, demand > 0)
-    return intensity, demand
+    return np.where(flagged | (demand >= (collapse_edp or np.inf)), np.inf, demand)
 
 
 def leave_out_zeros(job: TableJob, intensity: Floats, responded: Bools) -> None:

@@ -7,7 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fragilis._arrays import Ints
-from fragilis.errors import InputError, UnitError, UnknownGroupError, nearest_names
+from fragilis.errors import InputError, ModelError, UnitError, UnknownGroupError, nearest_names
+from fragilis.files.models import open_model
 from fragilis.files.tables import Selection, TableLike, as_table
 from fragilis.files.tables.labels import label_key
 from fragilis.model.caveats import caveats
@@ -18,7 +19,6 @@ from fragilis.model.units import conversion_factor
 from fragilis.risk.hazard import unit_factor
 from fragilis.risk.lookup import exceedance
 from fragilis.risk.vulnerability import consequences, on_scale, unseen_states
-from fragilis.workflows.risk import intact_model
 
 
 def assess_assets(
@@ -36,7 +36,9 @@ def assess_assets(
     `im`, `group` and `value` name columns. `loss_ratios` add the expected `loss_ratio`, and with
     `value` the expected `loss`. Rows keep their order; one with an empty cell gives NaN.
     """
-    model = intact_model(model)
+    model = open_model(model)
+    if any(curves.from_state for curves in model):
+        raise ModelError("The curves depend on the state before the event. Use `after_shocks`.")
     if value is not None and loss_ratios is None:
         raise InputError("A column of values needs loss_ratios, one for each damaged state.")
     ratios = None if loss_ratios is None else consequences(model.states, loss_ratios)[0]

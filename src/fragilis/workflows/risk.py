@@ -1,9 +1,9 @@
 """A model and a hazard curve in; annual rates and losses out."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from fragilis.model.curve_set import check_level
 from fragilis.model.fragility import FragilityModel
 from fragilis.model.provenance import InputFile, Notice, Provenance, warn_all
 from fragilis.model.tabulate import state_rows
+from fragilis.risk.accumulation import accumulate
 from fragilis.risk.hazard import HazardCurve, in_terms_of
 from fragilis.risk.integration import Integrator
 from fragilis.risk.rates import GroupRisk, group_risk
@@ -35,14 +36,17 @@ _VULNERABILITY_LEVELS = 100
 class RiskResult(Result):
     """The tables of `fragilis risk`. Without loss ratios, `vulnerability` and `loss` are None.
 
-    `hazard` is the curve that was integrated, in the model's unit.
+    `hazard` is the curve that was integrated, in the model's unit. Curves that depend on the
+    initial state also give `accumulation`, the damage year by year without repair.
     """
 
     risk: pd.DataFrame
     contributions: pd.DataFrame
     vulnerability: pd.DataFrame | None
     loss: pd.DataFrame | None
+    accumulation: pd.DataFrame | None
     hazard: HazardCurve
+    _repaired: pd.DataFrame = field(repr=False)
     _model: FragilityModel = field(repr=False)
     _provenance: Provenance = field(repr=False)
 
@@ -54,7 +58,7 @@ class RiskResult(Result):
         return f"<RiskResult: {len(self._model)} group(s), {len(self.warnings)} warning(s)>"
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        names = ("risk", "contributions", "vulnerability", "loss")
+        names = ("risk", "contributions", "vulnerability", "loss", "accumulation")
         return {
             f"{name}.csv": table for name in names if (table := getattr(self, name)) is not None
         }
@@ -63,7 +67,11 @@ class RiskResult(Result):
         from fragilis.report.risk import risk_report
 
         return risk_report(
-            self._model, self.hazard, self._tables(), self._provenance, self._command
+            self._model,
+            self.hazard,
+            self._tables() | {"risk.csv": self._repaired},
+            self._provenance,
+            self._command,
         )
 
 
@@ -87,7 +95,8 @@ def assess_risk(
     if loss_spread is not None and loss_ratios is None:
         raise InputError("--loss-spread needs --loss-ratios.")
     path = None if isinstance(model, FragilityModel) else model_path(model)
-    model = intact_model(model, groups)
+    whole = open_model(model, groups)
+    model = _intact(whole)
     given = hazard if isinstance(hazard, HazardCurve) else open_hazard(hazard)
     curve, notices = in_terms_of(given, model.intensity)
     ratios = (
@@ -95,9 +104,10 @@ def assess_risk(
     )
     integrator = Integrator(curve)
     risks = [group_risk(curves, model.states, integrator, ratios, level) for curves in model]
+    accumulated = None if model is whole else _accumulated(whole, integrator, years, level)
     notices += [*caveats(model), *(notice for group in risks for notice in group.notices)]
     lists = {"loss_ratios": loss_ratios, "loss_spread": loss_spread}
-    options = {
+    options: dict[str, Any] = {
         "years": float(years),
         "level": float(level),
         "group": list(groups or ()),
@@ -112,8 +122,11 @@ def assess_risk(
     warn_all(notices if given._path and given is hazard else provenance.warnings)
     files = tuple(file for file in (path, given._path) if file)
     names = [file.name for file in files]
+    repaired = _risk(model, risks, years)
     return RiskResult(
-        risk=_risk(model, risks, years),
+        risk=repaired if accumulated is None else accumulated[0],
+        accumulation=None if accumulated is None else accumulated[1],
+        _repaired=repaired,
         contributions=_contributions(model, risks, curve),
         vulnerability=None
         if ratios is None
@@ -129,17 +142,22 @@ def assess_risk(
     )
 
 
-def intact_model(
-    model: FragilityModel | str | PathLike[str], groups: Sequence[str] | None = None
-) -> FragilityModel:
-    """Open a model if need be, refusing one whose curves depend on earlier damage."""
-    model = open_model(model, groups)
-    if any(curves.from_state for curves in model):
-        raise ModelError(
-            "The model's curves depend on the state before the event, so its risk depends on the "
-            "order of events and on repairs, which are not modelled. Use intact curves."
-        )
-    return model
+def _intact(model: FragilityModel) -> FragilityModel:
+    """The curves from the undamaged state, if curves depend on the initial one."""
+    if not any(curves.from_state for curves in model):
+        return model
+    intact = [replace(c, from_state="") for c in model if c.from_state == model.states[0]]
+    if not intact:
+        raise ModelError(f"The model has no curves from {model.states[0]}. Fit more analyses.")
+    return replace(model, curve_sets=tuple(intact))
+
+
+def _accumulated(
+    model: FragilityModel, integrator: Integrator, years: float, level: float
+) -> list[pd.DataFrame]:
+    groups = ([curves for curves in model if curves.group == group] for group in model.groups)
+    parts = [accumulate(model.states, own, integrator, years, level) for own in groups]
+    return [pd.concat(tables, ignore_index=True) for tables in zip(*parts, strict=True)]
 
 
 def _risk(model: FragilityModel, groups: Sequence[GroupRisk], years: float) -> pd.DataFrame:

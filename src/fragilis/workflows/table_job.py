@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from fragilis._arrays import Ints
-from fragilis.errors import FitError, InputError, SkippedGroupWarning, UnitError
-from fragilis.files.tables import Selection, TableLike, as_table
+from fragilis.errors import FitError, InputError, RowsLeftOutWarning, SkippedGroupWarning, UnitError
+from fragilis.files.tables import Selection, Table, TableLike, as_table
 from fragilis.model.fragility import IntensityMeasure
 from fragilis.model.provenance import Notice, Provenance
 from fragilis.model.units import canonical_unit
@@ -66,6 +67,16 @@ class TableJob:
         self._shared |= {"im_name": name, "im_unit": unit}
         return IntensityMeasure(name or header_name, given or header_unit)
 
+    def cut_short(self, chain: Ints, reason: str) -> None:
+        """Leave out every row that follows a left-out one with the same `chain` code and group."""
+        groups = np.zeros_like(chain) if self._labels is None else self._labels[0]
+        gaps = pd.Series(~self.rows.keep & (chain >= 0)).groupby([groups, chain]).cummax()
+        if count := np.count_nonzero(gaps & self.rows.keep):
+            self.rows.leave_out(gaps.to_numpy(), reason)
+            self.notices.append(
+                Notice.of(RowsLeftOutWarning, f"{count:,} row(s) left out: {reason}.")
+            )
+
     def fit_groups(self, fit: Callable[[str, Ints], T]) -> list[T]:
         """Call `fit` with each group's name and row positions; report and skip those that fail."""
         if not self.rows.keep.any():
@@ -89,11 +100,13 @@ class TableJob:
         self.rows.leave_out(unused, "in a group that could not be fitted")
         return fits
 
-    def provenance(self, options: dict[str, Any], notices: Iterable[Notice]) -> Provenance:
-        """Record the job, with the fit's own `options` and `notices`."""
+    def provenance(
+        self, options: dict[str, Any], notices: Iterable[Notice], more: Iterable[Table] = ()
+    ) -> Provenance:
+        """Record the job, with the fit's own `options` and `notices`, and `more` tables."""
         return Provenance(
             route=self.route,
-            inputs=(self.table.source,) if self.table.source else (),
+            inputs=tuple(table.source for table in (self.table, *more) if table.source),
             options=options | self._shared | dict(self.table.options),
             seed=self.seed,
             rows=self.rows.ledger(),

@@ -5,7 +5,14 @@ from pathlib import Path
 
 from fragilis.files.records import RecordReader
 from fragilis.model.provenance import InputFile, Notice
-from fragilis.studies.shared.motion_source import Generated, MotionSource, Recorded, ShakenStudy
+from fragilis.studies.shared.motion_source import (
+    Generated,
+    MotionSource,
+    Recorded,
+    RecordFiles,
+    ShakenStudy,
+)
+from fragilis.studies.shared.synthetic import SyntheticMotions
 
 
 @dataclass(frozen=True)
@@ -19,13 +26,22 @@ class Motions:
 
 
 def open_motions(study: ShakenStudy) -> Motions:
-    """Read the study's records, or check that all of its synthetic motions can be made."""
-    if study.records:
-        reader = RecordReader(study.records.paths, unit=study.records.unit, dt=study.records.dt)
-        source = Recorded(list(reader))
-        return Motions(source, tuple(reader.notices), tuple(reader.inputs), tuple(reader.files))
-    assert study.motions is not None
-    model, every = study.motions, range(study.motions.count)
-    model.lengths(study.seed, every)
-    notices = model.notices(model.parameters(study.seed, every))
-    return Motions(Generated(model, model.count, study.seed), tuple(notices))
+    """The study's records or synthetic motions."""
+    if study.motions:
+        return generated(study.motions, study.motions.count, study.seed)
+    return recorded(study.records)
+
+
+def recorded(files: RecordFiles | None) -> Motions:
+    """Read records."""
+    assert files is not None
+    reader = RecordReader(files.paths, unit=files.unit, dt=files.dt)
+    source = Recorded(list(reader))
+    return Motions(source, tuple(reader.notices), tuple(reader.inputs), tuple(reader.files))
+
+
+def generated(model: SyntheticMotions, count: int, seed: int) -> Motions:
+    """Check that all the motions can be made, without making them."""
+    model.lengths(seed, range(count))
+    notices = model.notices(model.parameters(seed, range(count)))
+    return Motions(Generated(model, count, seed), tuple(notices))

@@ -1,0 +1,1 @@
+"""Curves for structures that are already damaged (Nardin et al. 2024)."""

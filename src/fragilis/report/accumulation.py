@@ -1,0 +1,61 @@
+"""The part of a risk report that follows damage year by year."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from fragilis.model.fragility import FragilityModel
+from fragilis.report.blocks import Block, Figure, Paragraph, Section, Table
+from fragilis.report.chart import Legend, draw
+from fragilis.report.palette import state_styles
+from fragilis.report.text import number
+
+_MOST_FIGURES = 8
+
+
+def accumulation_section(model: FragilityModel, table: pd.DataFrame) -> Section:
+    """The probabilities at the end, and their growth from each initial state."""
+    years = table["year"].max()
+    text = (
+        "Here nothing is repaired, so each event meets the damage that earlier ones left. The "
+        "other sections are for an intact structure that is repaired after each event."
+    )
+    rows = [
+        (
+            ", ".join(filter(None, (group, start))),
+            state,
+            number(p),
+            f"{number(low)} to {number(high)}",
+        )
+        for group, start, state, _, p, low, high in table[table["year"] == years].to_numpy()
+    ]
+    caption = (
+        f"Probability of reaching or exceeding each state within {years:g} years, without repair."
+    )
+    blocks: list[Block] = [
+        Paragraph(text),
+        Table(caption, ("From", "State", "Probability", "Interval"), rows, text_columns=2),
+    ]
+    starts = list(table.groupby(["group", "from_state"], sort=False))[:_MOST_FIGURES]
+    blocks += [
+        _figure(model, f"{group} from {start}".strip(), own) for (group, start), own in starts
+    ]
+    return Section("Accumulating damage", blocks)
+
+
+def _figure(model: FragilityModel, name: str, table: pd.DataFrame) -> Figure:
+    def paint(axes: Axes) -> Legend:
+        legend = []
+        for state, own in table.groupby("state", sort=False):
+            colour = state_styles(model.states)[str(state)].colour
+            axes.fill_between(
+                own["year"], own["lower"], own["upper"], color=colour, alpha=0.16, linewidth=0
+            )
+            legend.append((axes.plot(own["year"], own["probability"], color=colour)[0], str(state)))
+        axes.set(xlim=(0, table["year"].max()), ylim=(0, None))
+        return legend
+
+    return Figure(
+        f"Accumulation {name}",
+        draw(paint, "Years", "Probability of exceedance"),
+        f"Damage over time, {name}.",
+    )

@@ -1,0 +1,150 @@
+"""Sparse polynomial chaos by subspace pursuit (Dai and Milenkovic 2009), with the bootstrap."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import lapack
+
+from fragilis._arrays import Floats, Ints
+from fragilis.stats.polynomials import Polynomials, truncated_terms
+
+_MOST_TERMS = 3000
+_PATIENCE = 2  # degrees without improvement, after which the search stops
+
+
+class Truncation(NamedTuple):
+    """The candidate terms, up to the degree of the polynomials."""
+
+    q_norm: float = 0.75
+    interactions: int = 2
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """`chosen` indexes the candidate `terms`.
+
+    Errors are mean squares, over the output's variance.
+    """
+
+    polynomials: Polynomials
+    degree: int
+    terms: Ints
+    chosen: Ints
+    coefficients: Floats
+    empirical_error: float
+    leave_one_out_error: float
+
+    def predict(self, x: Floats) -> Floats:
+        """The expansion at each row of `x`."""
+        return self.polynomials.design(x, self.terms[self.chosen]) @ self.coefficients
+
+
+def fit_expansion(
+    x: Floats, y: Floats, polynomials: Polynomials, truncation: Truncation
+) -> Expansion:
+    """Choose the degree and the number of terms by the corrected leave-one-out error.
+
+    Terms that were picked from many candidates flatter that error, since the point left out helped
+    to pick them. Each therefore costs a factor of candidates^(1/observations).
+    """
+    best: tuple[float, Expansion] | None = None
+    for degree in range(1, len(polynomials.a) + 1):
+        terms = truncated_terms(x.shape[1], degree, *truncation)
+        if best and (len(terms) > _MOST_TERMS or degree > best[1].degree + _PATIENCE):
+            break
+        design = polynomials.design(x, terms)
+        most = max(min(len(terms), len(y) // 3), 2)
+        for size in np.unique(np.geomspace(2, most, 14).round().astype(int)):
+            chosen, coefficients = pursue(design, y, size)
+            *errors, corrected = _errors(design[:, chosen], y, coefficients)
+            corrected *= len(terms) ** (len(chosen) / len(y))
+            if best is None or corrected < 0.999 * best[0] - 1e-14:
+                best = (
+                    corrected,
+                    Expansion(polynomials, degree, terms, chosen, coefficients, *errors),
+                )
+    assert best is not None
+    return best[1]
+
+
+def pursue(design: Floats, y: Floats, size: int, start: Ints | None = None) -> tuple[Ints, Floats]:
+    """Find `size` columns, the first among them, that fit `y` well; give them and their coefficients.
+
+    Each round adds the columns that best match the residual, refits, and keeps the largest.
+    """
+    norms = np.sqrt(np.einsum("ij,ij->j", design, design)) + 1e-30
+    chosen = np.zeros(1, np.int64) if start is None else start
+    coefficients = _solve(design[:, chosen], y)
+    residual = y - design[:, chosen] @ coefficients
+    for _ in range(30):
+        match = np.abs(residual @ design) / norms
+        wide = np.union1d(chosen, np.argsort(-match)[:size])
+        weight = np.abs(_solve(design[:, wide], y)) * norms[wide]
+        weight[0] = np.inf
+        trial = np.sort(wide[np.argsort(-weight)[:size]])
+        fitted = _solve(design[:, trial], y)
+        left = y - design[:, trial] @ fitted
+        if left @ left >= (1 - 1e-9) * (residual @ residual):
+            break
+        chosen, coefficients, residual = trial, fitted, left
+    return chosen, coefficients
+
+
+def _solve(design: Floats, y: Floats) -> Floats:
+    """Least squares by the normal equations; a trace of ridge copes with repeated columns."""
+    gram = design.T @ design
+    gram.flat[:: len(gram) + 1] += 1e-13 * gram.trace()
+    return np.asarray(lapack.dposv(gram, y @ design)[1])
+
+
+def _errors(design: Floats, y: Floats, coefficients: Floats) -> tuple[float, float, float]:
+    """Empirical, leave-one-out, and that corrected for small samples (Chapelle et al. 2002)."""
+    count, size = design.shape
+    inverse = np.linalg.pinv(design.T @ design, hermitian=True)
+    leverage = ((design @ inverse) * design).sum(axis=1)
+    residual, variance = y - design @ coefficients, max(y.var(), 1e-300)
+    left_out = np.mean((residual / np.maximum(1 - leverage, 1e-9)) ** 2) / variance
+    correction = count / max(count - size, 1) * (1 + inverse.trace())
+    return np.mean(residual**2) / variance, left_out, left_out * correction
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """Replicates of an expansion. `counts` says how often each drew each observation."""
+
+    polynomials: Polynomials
+    terms: Ints
+    coefficients: Floats
+    counts: Floats
+
+    def predict(self, x: Floats) -> Floats:
+        """Shaped (replicate, point)."""
+        return self.coefficients @ self.polynomials.design(x, self.terms).T
+
+    def mean(self, x: Floats) -> Floats:
+        """The mean of the replicates."""
+        return np.asarray(self.polynomials.design(x, self.terms) @ self.coefficients.mean(axis=0))
+
+    def out_of_bag(self, x: Floats) -> Floats:
+        """Predict each training point from the replicates that never saw it."""
+        unseen = (self.counts == 0) + 1e-12
+        return np.asarray(np.average(self.predict(x), axis=0, weights=unseen))
+
+
+def bootstrap(
+    expansion: Expansion, x: Floats, y: Floats, replicates: int, rng: np.random.Generator
+) -> Bootstrap:
+    """Refit resampled data at the same degree and size. Each replicate chooses its own terms."""
+    design = expansion.polynomials.design(x, expansion.terms)
+    counts = rng.multinomial(len(y), np.full(len(y), 1 / len(y)), replicates).astype(float)
+    coefficients = np.zeros((replicates, len(expansion.terms)))
+    for row, count in zip(coefficients, counts, strict=True):
+        drawn = np.flatnonzero(count)
+        root = np.sqrt(count[drawn])
+        chosen, row[chosen] = pursue(
+            root[:, None] * design[drawn], root * y[drawn], len(expansion.chosen), expansion.chosen
+        )
+    used = coefficients.any(axis=0)
+    used[0] = True
+    return Bootstrap(expansion.polynomials, expansion.terms[used], coefficients[:, used], counts)

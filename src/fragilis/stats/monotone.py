@@ -1,0 +1,50 @@
+"""A rising probability as a function of one variable, with no assumed shape."""
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from fragilis._arrays import Floats, Ints
+
+_BINS = 160
+_WIDTHS = 2.0 ** np.arange(-7, -1.9, 0.5)  # kernel widths to try, as shares of the range
+
+
+class Smoother:
+    """Local linear regression on binned data, and then the nearest rising curve within [0, 1]."""
+
+    def __init__(self, x: Floats) -> None:
+        edges = np.linspace(x.min(), x.max(), _BINS + 1)[1:-1]
+        _, self.bin, counts = np.unique(
+            np.searchsorted(edges, x), return_inverse=True, return_counts=True
+        )
+        self.counts: Floats = counts.astype(np.float64)
+        self.centres: Floats = np.bincount(self.bin, x) / self.counts
+
+    def sums(self, values: Floats, rows: Ints | slice = slice(None)) -> Floats:
+        """Add up each line of `values` by bin. Its columns are the observations in `rows`."""
+        return np.array(
+            [np.bincount(self.bin[rows], line, len(self.counts)) for line in values], float
+        )
+
+    def curves(self, means: Floats, grid: Floats) -> Floats:
+        """Smooth each line of bin means, with the width that predicts left-out bins
+        of the first.
+        """
+        span = np.ptp(self.centres)
+        others = 1 - np.eye(len(self.centres))
+        misses = [
+            (self._weights(self.centres, w * span, others) @ means[0] - means[0]) ** 2
+            for w in _WIDTHS
+        ]
+        width = span * _WIDTHS[np.argmin(np.array(misses) @ self.counts)]
+        smooth = means @ self._weights(grid, width, 1.0).T
+        density = np.interp(grid, self.centres, self.counts)
+        return np.clip([isotonic_regression(line, weights=density).x for line in smooth], 0, 1)
+
+    def _weights(self, at: Floats, width: float, allowed: Floats | float) -> Floats:
+        offset = (self.centres - at[:, None]) / width
+        kernel = allowed * self.counts * (np.exp(-0.5 * offset**2) + 1e-12 / (1 + offset**4))
+        kernel /= kernel.sum(axis=1, keepdims=True)
+        mean = (kernel * offset).sum(axis=1, keepdims=True)
+        variance = (kernel * (offset - mean) ** 2).sum(axis=1, keepdims=True) + 1e-3
+        return np.asarray(kernel * (1 - mean * (offset - mean) / variance))

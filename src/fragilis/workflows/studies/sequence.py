@@ -1,0 +1,101 @@
+"""The study kind `sequence`."""
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fragilis.campaign.store import Store
+from fragilis.errors import ConvergenceWarning, FitError, InputWarning
+from fragilis.fitting.sequence.data import Runs
+from fragilis.model.fragility import FragilityModel, IntensityMeasure, numbered_states
+from fragilis.model.provenance import Notice
+from fragilis.model.units import split_unit
+from fragilis.studies.base import require_memory
+from fragilis.studies.sequence.analyses import Sequences
+from fragilis.studies.sequence.comparison import Comparison
+from fragilis.studies.sequence.spec import SequenceStudy
+from fragilis.workflows.analyses import AnalysisFit
+from fragilis.workflows.studies._motions import generated, recorded
+from fragilis.workflows.study import StudyRun
+
+if TYPE_CHECKING:
+    from fragilis.report.document import Report
+
+SPEC = SequenceStudy
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SequenceResult(AnalysisFit):
+    """`model` is the surrogate's, and `brute_force` that of all the analyses."""
+
+    brute_force: FragilityModel = field(repr=False)
+
+    def _files(self) -> dict[str, str | bytes]:
+        return super()._files() | {"brute-force.json": self.brute_force.to_json()}
+
+
+def run(study: SequenceStudy, run: StudyRun) -> SequenceResult:
+    """Run every sequence as a campaign, then train surrogates on a few analyses and compare."""
+    count, labels = study.sequences * study.length, study.measure_set.labels
+    require_memory(count * (len(labels) + 10) * 8 * 3, "Use fewer sequences or measures.")
+    motions = (
+        generated(study.motions, count, study.seed) if study.motions else recorded(study.records)
+    )
+    task = Sequences(study, motions.source)
+    runs, notices = _sound_runs(
+        study, run.campaigns.run("sequences", task, task.chunks, task.identity())
+    )
+    try:
+        comparison = Comparison.of(study, runs)
+    except FitError as error:
+        raise FitError(f"{run.path}: the analyses ran, but cannot be fitted: {error}.") from None
+    outcome = comparison.outcome
+    notices += [*motions.notices, *outcome.notices, *comparison.notices]
+    if study.records:
+        message = (
+            f"All motions are drawn from {len(motions.source):,} records, so neither set of bands "
+            "covers other records."
+        )
+        notices.append(Notice.of(InputWarning, message))
+    model = FragilityModel(
+        intensity=IntensityMeasure(*split_unit(labels[outcome.measure])),
+        states=numbered_states(len(study.thresholds)),
+        curve_sets=outcome.curve_sets,
+        provenance=run.provenance(study, notices, motions.inputs),
+    )
+
+    def report(model: FragilityModel, command: str) -> "Report":
+        from fragilis.report.sequence import sequence_report
+
+        return sequence_report(model, outcome, command, comparison)
+
+    return SequenceResult(
+        model=model,
+        brute_force=replace(model, curve_sets=comparison.truth),
+        tables={**outcome.tables, "distances": comparison.distances},
+        _build_report=report,
+        _inputs=(run.path, *motions.files),
+        _command=run.command,
+    )
+
+
+def _sound_runs(study: SequenceStudy, store: Store) -> tuple[Runs, list[Notice]]:
+    """The analyses, less those from a numerical failure onward in their sequence."""
+    labels = list(study.measure_set.labels)
+    table = store.read(["sequence", "max_drift"])
+    measures = np.concatenate([chunk.to_numpy() for chunk in store.chunks(labels)])
+    if not (finite := np.isfinite(measures).all(axis=0)).all():
+        raise FitError(f"A motion has no {labels[finite.argmin()]}. Remove records of zeros.")
+    runs = Runs.of(
+        table["sequence"].to_numpy(),
+        measures,
+        table["max_drift"].to_numpy(),
+        np.array(study.thresholds),
+    )
+    if not (failed := np.isnan(runs.demand)).any():
+        return runs, []
+    message = (
+        f"{failed.sum():,} analyses failed numerically or followed a failure, and were left out."
+    )
+    return runs.take(np.flatnonzero(~failed)), [Notice.of(ConvergenceWarning, message)]
