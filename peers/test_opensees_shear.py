@@ -18,7 +18,7 @@ def differences(rule, records):
     stood = np.flatnonzero(~ours.collapsed)
     assert len(stood) > 0.8 * len(records)
     # Its Bouc-Wen material is integrated to first order only, so it needs the shortest steps.
-    step = 0.0008 if building.hysteresis.rule == "bouc-wen" else 0.002
+    step = {"bouc-wen": 0.0008, "bilinear": 0.001}.get(building.hysteresis.rule, 0.002)
     theirs = [peak_drifts(building, records[i], math.ceil(records[i].dt / step)) for i in stood]
     gaps = abs(ours.peak_drift[stood] / theirs - 1)
     print(f"{rule}: {len(stood)} records, median {np.median(gaps):.2%}, worst {gaps.max():.2%}")

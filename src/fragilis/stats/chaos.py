@@ -69,7 +69,7 @@ def fit_expansion(
 
 
 def pursue(design: Floats, y: Floats, size: int, start: Ints | None = None) -> tuple[Ints, Floats]:
-    """Find `size` columns, the first among them, that fit `y` well; give them and their coefficients.
+    """Find `size` columns, among them the first, that fit `y` well, and their coefficients.
 
     Each round adds the columns that best match the residual, refits, and keeps the largest.
     """

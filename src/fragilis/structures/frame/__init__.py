@@ -1,0 +1,1 @@
+"""Reinforced-concrete frames: members, joints, mechanisms and capacity curves."""

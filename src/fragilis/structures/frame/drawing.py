@@ -1,0 +1,127 @@
+"""A reinforced-concrete frame as its drawings give it, in SI units."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, Field, model_validator
+
+from fragilis._arrays import Floats
+from fragilis.model.spec import Count, NotNegative, Positive, Spec
+from fragilis.model.units import GRAVITY
+
+
+def _within(low: float, high: float, unit: str) -> AfterValidator:
+    def check(value: float) -> float:
+        if not low <= value <= high:
+            raise ValueError(f"must be from {low:g} to {high:g}, in {unit}")
+        return value
+
+    return AfterValidator(check)
+
+
+Size = Annotated[Positive, _within(0.1, 3, "m")]
+Bar = Annotated[Positive, _within(0.004, 0.06, "m")]
+Span = Annotated[Positive, _within(1.5, 20, "m")]
+
+
+class Materials(Spec):
+    """Probable strengths. `steel_hardening` is the ultimate over the yield stress."""
+
+    concrete_strength: Annotated[Positive, _within(5e6, 80e6, "Pa")]
+    steel_yield: Annotated[Positive, _within(150e6, 800e6, "Pa")]
+    steel_hardening: Annotated[float, Field(strict=True, ge=1, le=2)] = 1.25
+    steel_ultimate_strain: Annotated[float, Field(strict=True, ge=0.02, le=0.25)] = 0.1
+
+
+class Section(Spec):
+    """A rectangle, `depth` deep in the plane of the frame. `cover` is to the stirrups.
+
+    `side_bars` lie at mid-depth. `lap_length` is that of splices in the hinges, if there are any.
+    """
+
+    width: Size
+    depth: Size
+    cover: Annotated[Positive, _within(0.005, 0.1, "m")] = 0.03
+    top_bars: Annotated[Count, Field(ge=2)]
+    bottom_bars: Annotated[Count, Field(ge=2)]
+    side_bars: Annotated[int, Field(strict=True, ge=0)] = 0
+    bar_diameter: Bar
+    stirrup_diameter: Bar
+    stirrup_spacing: Annotated[Positive, _within(0.03, 1, "m")]
+    stirrup_legs: Annotated[Count, Field(ge=2)] = 2
+    lap_length: Annotated[Positive, _within(0.05, 5, "m")] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        bars = max(self.top_bars, self.bottom_bars) * self.bar_diameter
+        if bars >= self.width - 2 * (self.cover + self.stirrup_diameter) or self.depth < 3 * self._inset:
+            raise ValueError("the bars do not fit inside the cover and the stirrups")
+        return self
+
+    @property
+    def _inset(self) -> float:
+        """From a face to the centre of its bars."""
+        return self.cover + self.stirrup_diameter + self.bar_diameter / 2
+
+
+class FrameStorey(Spec):
+    """`load` is the seismic weight of the floor above, in N for each metre of the frame's length."""
+
+    height: Span
+    load: Annotated[Positive, _within(500, 1e6, "N/m")]
+    beam: Section | None = None
+    column: Section | None = None
+    exterior_column: Section | None = None
+
+
+class Frame(Spec):
+    """A plane frame with fixed bases. `beam` and `column` serve the storeys that have none.
+
+    `bays` is a list of spans, or a count with `bay_length`. `anchorage` is that of beam bars in the
+    exterior joints, and `joint_stirrups` the area of the stirrup legs in one joint. The slab
+    multiplies the beams' hogging strength by `flange_factor`. Past its rotation capacity a hinge
+    falls, over `softening_rotation`, to the share `residual_strength`.
+    """
+
+    storeys: Annotated[tuple[FrameStorey, ...], Field(min_length=1, max_length=30)]
+    bays: Annotated[Count, Field(le=100)] | Annotated[tuple[Span, ...], Field(min_length=1, max_length=100)]
+    bay_length: Span | None = None
+    materials: Materials
+    beam: Section | None = None
+    column: Section | None = None
+    anchorage: Literal["bent-in", "bent-away", "plain-hooks"] = "bent-in"
+    joint_stirrups: Annotated[NotNegative, _within(0, 0.02, "m²")] = 0.0
+    flange_factor: Annotated[float, Field(strict=True, ge=1, le=3)] = 1.5
+    residual_strength: Annotated[float, Field(strict=True, ge=0.05, le=1)] = 0.2
+    softening_rotation: Annotated[float, Field(strict=True, ge=0.01, le=1)] = 0.05
+    load_pattern: Literal["uniform", "triangular"] = "uniform"
+    damping: Annotated[float, Field(strict=True, ge=0.005, le=0.3)] = 0.05
+    collapse_drift: Annotated[Positive, Field(le=0.3)] = 0.1
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if isinstance(self.bays, int) == (self.bay_length is None):
+            raise ValueError("give bays as a count with bay_length, or as a list of spans without it")
+        for number, storey in enumerate(self.storeys, 1):
+            beam, column = storey.beam or self.beam, storey.column or self.column
+            if not (beam and column):
+                raise ValueError(f"storey {number} needs a beam and a column")
+            deepest = max(column.depth, (storey.exterior_column or column).depth)
+            if 2.5 * beam.depth > storey.height or 2.5 * deepest > self.spans.min():
+                raise ValueError(f"the members of storey {number} are too deep to act as a frame")
+        return self
+
+    @property
+    def spans(self) -> Floats:
+        """The length of each bay."""
+        return np.full(self.bays, self.bay_length, float) if isinstance(self.bays, int) else np.array(self.bays, float)
+
+    @property
+    def heights(self) -> Floats:
+        """The height of each storey."""
+        return np.array([storey.height for storey in self.storeys], float)
+
+    @property
+    def masses(self) -> Floats:
+        """The mass of each floor."""
+        return np.asarray(np.array([storey.load for storey in self.storeys]) * self.spans.sum() / GRAVITY)
