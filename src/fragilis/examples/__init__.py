@@ -8,7 +8,7 @@ from typing import Protocol, cast
 from fragilis.errors import InputError, nearest_names
 from fragilis.files.output import write_file
 
-NAMES = tuple(module.name for module in pkgutil.iter_modules(__path__))
+NAMES = tuple(m.name for m in pkgutil.iter_modules(__path__) if m.name[0] != "_")
 
 
 class Example(Protocol):

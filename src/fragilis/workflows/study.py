@@ -68,7 +68,8 @@ def run_study(
         found = "missing" if kind is None else f"{kind!r:.40} is unknown"
         raise mistakes(str(path), [f"kind: {found}. Use one of {', '.join(KINDS)}."])
     module = import_module(f"{studies.__name__}.{kind}")
-    spec = validated(module.SPEC, document, str(path), context=path.parent)
+    form = module.spec(document) if hasattr(module, "spec") else module.SPEC
+    spec = validated(form, document, str(path), context=path.parent)
     check_folder(folder, [path])
     with locked(folder):
         result: Result = module.run(spec, StudyRun(path, folder, spec.seed, team))

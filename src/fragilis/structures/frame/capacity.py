@@ -70,11 +70,15 @@ def spectrum_drifts(frame: Frame, capacity: Capacity, displacements: Floats) -> 
     damping = frame.damping + 0.565 * (ductility - 1) / (np.pi * ductility)
     place = np.interp(np.log(period), np.log(PERIODS), np.arange(len(PERIODS)))
     left = np.minimum(place.astype(int), len(PERIODS) - 2)
-    demand = displacements[:, left] * (1 - place + left) + displacements[:, left + 1] * (place - left)
+    demand = displacements[:, left] * (1 - place + left) + displacements[:, left + 1] * (
+        place - left
+    )
     excess = demand * np.sqrt(0.07 / (0.02 + damping)) - sway
     excess = np.column_stack([excess[:, 0] + sway[0], excess])  # at rest, all of the demand
     first, rows = (excess[:, 1:] <= 0).argmax(axis=1), np.arange(len(excess))
     before, after = excess[rows, first], excess[rows, first + 1]
     worst = np.append(0, drift.max(axis=1))
-    found = worst[first] + (worst[first + 1] - worst[first]) * before / np.maximum(before - after, 1e-300)
+    found = worst[first] + (worst[first + 1] - worst[first]) * before / np.maximum(
+        before - after, 1e-300
+    )
     return np.where(after <= 0, found, np.inf)

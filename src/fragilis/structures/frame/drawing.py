@@ -54,7 +54,10 @@ class Section(Spec):
     @model_validator(mode="after")
     def _check(self) -> Self:
         bars = max(self.top_bars, self.bottom_bars) * self.bar_diameter
-        if bars >= self.width - 2 * (self.cover + self.stirrup_diameter) or self.depth < 3 * self._inset:
+        if (
+            bars >= self.width - 2 * (self.cover + self.stirrup_diameter)
+            or self.depth < 3 * self._inset
+        ):
             raise ValueError("the bars do not fit inside the cover and the stirrups")
         return self
 
@@ -65,7 +68,9 @@ class Section(Spec):
 
 
 class FrameStorey(Spec):
-    """`load` is the seismic weight of the floor above, in N for each metre of the frame's length."""
+    """`load` is the seismic weight of the floor above, in N for each metre of
+    the frame's length.
+    """
 
     height: Span
     load: Annotated[Positive, _within(500, 1e6, "N/m")]
@@ -84,7 +89,10 @@ class Frame(Spec):
     """
 
     storeys: Annotated[tuple[FrameStorey, ...], Field(min_length=1, max_length=30)]
-    bays: Annotated[Count, Field(le=100)] | Annotated[tuple[Span, ...], Field(min_length=1, max_length=100)]
+    bays: (
+        Annotated[Count, Field(le=100)]
+        | Annotated[tuple[Span, ...], Field(min_length=1, max_length=100)]
+    )
     bay_length: Span | None = None
     materials: Materials
     beam: Section | None = None
@@ -101,7 +109,9 @@ class Frame(Spec):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if isinstance(self.bays, int) == (self.bay_length is None):
-            raise ValueError("give bays as a count with bay_length, or as a list of spans without it")
+            raise ValueError(
+                "give bays as a count with bay_length, or as a list of spans without it"
+            )
         for number, storey in enumerate(self.storeys, 1):
             beam, column = storey.beam or self.beam, storey.column or self.column
             if not (beam and column):
@@ -114,7 +124,11 @@ class Frame(Spec):
     @property
     def spans(self) -> Floats:
         """The length of each bay."""
-        return np.full(self.bays, self.bay_length, float) if isinstance(self.bays, int) else np.array(self.bays, float)
+        return (
+            np.full(self.bays, self.bay_length, float)
+            if isinstance(self.bays, int)
+            else np.array(self.bays, float)
+        )
 
     @property
     def heights(self) -> Floats:
@@ -124,4 +138,6 @@ class Frame(Spec):
     @property
     def masses(self) -> Floats:
         """The mass of each floor."""
-        return np.asarray(np.array([storey.load for storey in self.storeys]) * self.spans.sum() / GRAVITY)
+        return np.asarray(
+            np.array([storey.load for storey in self.storeys]) * self.spans.sum() / GRAVITY
+        )

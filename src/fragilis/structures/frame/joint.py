@@ -13,7 +13,9 @@ COMPRESSION_LIMIT = 0.6
 _EXTERIOR_STRAINS, _INTERIOR_STRAINS = (0.005, 0.01), (0.0075, 0.015)
 
 
-def joint_shear(frame: Frame, beam: Section, column: Section, axial: float, *, exterior: bool) -> float:
+def joint_shear(
+    frame: Frame, beam: Section, column: Section, axial: float, *, exterior: bool
+) -> float:
     """The horizontal shear at which either principal stress reaches its limit, by Mohr's circle."""
     strength = frame.materials.concrete_strength
     narrow, wide = sorted((beam.width, column.width))
@@ -29,13 +31,22 @@ def joint_shear(frame: Frame, beam: Section, column: Section, axial: float, *, e
 
 
 def joint_hinge(
-    frame: Frame, beam: Section, column: Section, axial: float, span: float, height: float | None, *, exterior: bool
+    frame: Frame,
+    beam: Section,
+    column: Section,
+    axial: float,
+    span: float,
+    height: float | None,
+    *,
+    exterior: bool,
 ) -> Hinge:
     """The joint as a spring for the beams' moments at its centre. `height` is None at the roof.
 
     The beams' bars pull with their face moments over the lever arm, less the shear of the column.
     """
-    per_moment = (1 - column.depth / span) / (beam.depth - 2 * beam._inset) - (1 / height if height else 0)
+    per_moment = (1 - column.depth / span) / (beam.depth - 2 * beam._inset) - (
+        1 / height if height else 0
+    )
     peak, softening = _EXTERIOR_STRAINS if exterior else _INTERIOR_STRAINS
     moment = joint_shear(frame, beam, column, axial, exterior=exterior) / per_moment
     return Hinge(moment, peak, softening - peak, "joint shear")

@@ -57,7 +57,10 @@ class Hierarchy:
             if first == 0:
                 hinges |= self._column("column bottom", 0, line)
             for floor in range(max(first - 1, 0), last + 1):
-                below, above = self._column("column top", floor, line), self._column("column bottom", floor + 1, line)
+                below, above = (
+                    self._column("column top", floor, line),
+                    self._column("column bottom", floor + 1, line),
+                )
                 moving, still = {}, {}
                 (moving if floor >= first else still).update(below)
                 (moving if floor < last else still).update(above)
@@ -75,7 +78,10 @@ class Hierarchy:
     def _floor(self, floor: int, line: int) -> Hinges:
         """The weaker of a joint and the beams that frame into it."""
         beams: Hinges = {}
-        for part, grid, bay in (("beam right", self.hogging, line - 1), ("beam left", self.sagging, line)):
+        for part, grid, bay in (
+            ("beam right", self.hogging, line - 1),
+            ("beam left", self.sagging, line),
+        ):
             if 0 <= bay < len(grid[floor]):
                 beams[PlasticHinge(part, floor, line, grid[floor][bay].mode)] = grid[floor][bay]
         joint = self.joints[floor][line]
@@ -84,7 +90,10 @@ class Hierarchy:
     def _change_of_axial_load(self) -> Floats:
         """Floors inside the mechanism are at their strength; others carry their storeys' shears."""
         skeleton, found = self.skeleton, self.weakest()
-        left, right = np.pad(moments(self.sagging), ((0, 0), (0, 1))), np.pad(moments(self.hogging), ((0, 0), (1, 0)))
+        left, right = (
+            np.pad(moments(self.sagging), ((0, 0), (0, 1))),
+            np.pad(moments(self.hogging), ((0, 0), (1, 0))),
+        )
         columns = moments(self.columns)
         columns = columns + np.vstack([columns[1:], 0 * columns[:1]])
         limit = np.minimum.reduce([left + right, columns, moments(self.joints)])

@@ -1,7 +1,9 @@
-"""Pushover and time history of the whole frame in OpenSees, which is not safe in threads."""
+"""Pushover and time history of the whole frame in OpenSees."""
 
 import math
+import threading
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,16 +17,19 @@ from fragilis.structures.frame.opensees_model import Model
 from fragilis.structures.frame.skeleton import Skeleton
 
 STEPS_A_PERIOD = 40
+_ONE_AT_A_TIME = threading.Lock()  # a process has one OpenSees model
 _FALLBACKS = (("NewtonLineSearch",), ("KrylovNewton",), ("ModifiedNewton", "-initial"))
 
 
 def frame_pushover(frame: Frame) -> Capacity:
     """Push the whole frame in OpenSees, under control of its roof."""
     skeleton = Skeleton(frame)
-    return _push(Model(skeleton, axial_change(skeleton)))[0]
+    with _ONE_AT_A_TIME:
+        return _push(Model(skeleton, _axial_change(skeleton)))[0]
 
 
-def axial_change(skeleton: Skeleton) -> Floats:
+@lru_cache(maxsize=8)
+def _axial_change(skeleton: Skeleton) -> Floats:
     """The change of the columns' axial loads at the peak of a pushover, by pushing twice."""
     change = np.zeros_like(skeleton.gravity)
     for _ in range(2):
@@ -37,7 +42,9 @@ def _push(model: Model, past_peak: float = 0.0) -> tuple[Capacity, Floats]:
     ops, frame, period = model.ops, model.skeleton.frame, _periods(model)[0]
     ops.timeSeries("Linear", 1)
     ops.pattern("Plain", 1, 1)
-    for floor, load in zip(model.floors, -np.diff(model.skeleton.storey_shears, append=0), strict=True):
+    for floor, load in zip(
+        model.floors, -np.diff(model.skeleton.storey_shears, append=0), strict=True
+    ):
         ops.load(floor, load, 0.0, 0.0)
     _choose_solver(ops)
     ops.integrator("DisplacementControl", model.floors[-1], 1, 0.0)
@@ -50,40 +57,66 @@ def _push(model: Model, past_peak: float = 0.0) -> tuple[Capacity, Floats]:
     shear, drift, rotations = [0.0], [model.drifts()], [np.zeros(len(model.springs))]
     change = np.zeros_like(model.change)
     while drift[-1].max() < frame.collapse_drift and shear[-1] >= past_peak * max(shear):
-        if not _with_fallbacks(ops, advance, max(2e-4, 0.02 * drift[-1].max()) * frame.heights.mean()):
+        if not _with_fallbacks(
+            ops, advance, max(2e-4, 0.02 * drift[-1].max()) * frame.heights.mean()
+        ):
             break
         shear.append(ops.getLoadFactor(1))
         drift.append(model.drifts())
-        rotations.append(np.array([ops.eleResponse(s.element, "deformation")[0] for s in model.springs]))
+        rotations.append(
+            np.array([ops.eleResponse(s.element, "deformation")[0] for s in model.springs])
+        )
         if shear[-1] >= max(shear):
-            change = -np.reshape([ops.basicForce(column)[0] for column in model.columns], change.shape)
+            change = -np.reshape(
+                [ops.basicForce(column)[0] for column in model.columns], change.shape
+            )
     if len(shear) < 3:
         raise FitError("the pushover did not converge. Check the frame")
     return _capacity(model, period, np.array(shear), np.array(drift), np.array(rotations)), change
 
 
-def _capacity(model: Model, period: float, shear: Floats, drift: Floats, rotations: Floats) -> Capacity:
+def _capacity(
+    model: Model, period: float, shear: Floats, drift: Floats, rotations: Floats
+) -> Capacity:
     """The mechanism is what is yielding and still turning as the base shear comes to its peak."""
     heights, peak = model.skeleton.frame.heights, max(int(shear.argmax()), 1)
     sway, turn = drift[peak] - drift[peak - 1], np.abs(rotations[peak] - rotations[peak - 1])
     yielded = np.abs(rotations[peak]) > [spring.yield_rotation for spring in model.springs]
-    hinges = tuple(model.springs[i].place for i in np.flatnonzero(yielded & (turn > 0.25 * sway.max())))
+    hinges = tuple(
+        model.springs[i].place for i in np.flatnonzero(yielded & (turn > 0.25 * sway.max()))
+    )
     storeys = tuple(int(s) + 1 for s in np.flatnonzero(sway > 0.25 * sway.max()))
-    return Capacity(name_mechanism(hinges), storeys, period, shear, drift @ heights / heights.sum(), drift, hinges)
+    return Capacity(
+        name_mechanism(hinges),
+        storeys,
+        period,
+        shear,
+        drift @ heights / heights.sum(),
+        drift,
+        hinges,
+    )
 
 
-def peak_drift(skeleton: Skeleton, change: Floats, record: Record, scale: float) -> tuple[float, bool]:
+def peak_drift(frame: Frame, record: Record, scale: float) -> tuple[float, bool]:
     """The largest storey drift, and whether the analysis converged.
 
     As in Gentile and Galasso (2020), passing the collapse drift or failing to converge after all
     fallbacks is a collapse, and gives an infinite drift.
     """
-    model, frame = Model(skeleton, change), skeleton.frame
+    skeleton = Skeleton(frame)
+    with _ONE_AT_A_TIME:
+        return _shake(Model(skeleton, _axial_change(skeleton)), record, scale)
+
+
+def _shake(model: Model, record: Record, scale: float) -> tuple[float, bool]:
+    frame = model.skeleton.frame
     ops, periods = model.ops, _periods(model)
     first, second = 2 * np.pi / periods[[0, -1]]
     on_stiffness = 2 * frame.damping / (first + second)
     ops.rayleigh(on_stiffness * first * second, 0.0, on_stiffness, 0.0)  # springs take no part
-    ops.timeSeries("Path", 1, "-dt", record.dt, "-values", *record.acceleration.tolist(), "-factor", scale)
+    ops.timeSeries(
+        "Path", 1, "-dt", record.dt, "-values", *record.acceleration.tolist(), "-factor", scale
+    )
     ops.pattern("UniformExcitation", 1, 1, "-accel", 1)
     _choose_solver(ops)
     ops.integrator("Newmark", 0.5, 0.25)
@@ -114,7 +147,9 @@ def _periods(model: Model) -> Floats:
         ops.remove("loadPattern", 99)
     root = np.sqrt(model.skeleton.frame.masses)
     model.configure()
-    return np.asarray(2 * np.pi * np.sqrt(np.linalg.eigvalsh(root[:, None] * columns[:-1] * root)[::-1][:2]))
+    return np.asarray(
+        2 * np.pi * np.sqrt(np.linalg.eigvalsh(root[:, None] * columns[:-1] * root)[::-1][:2])
+    )
 
 
 def _choose_solver(ops: Any) -> None:
@@ -122,7 +157,9 @@ def _choose_solver(ops: Any) -> None:
     ops.algorithm("Newton")
 
 
-def _with_fallbacks(ops: Any, advance: Callable[[float], bool], step: float, depth: int = 2) -> bool:
+def _with_fallbacks(
+    ops: Any, advance: Callable[[float], bool], step: float, depth: int = 2
+) -> bool:
     """Try Newton's method, then other algorithms, and then the step in four parts."""
     if advance(step):
         return True
@@ -133,4 +170,6 @@ def _with_fallbacks(ops: Any, advance: Callable[[float], bool], step: float, dep
         if done := advance(step):
             break
     _choose_solver(ops)
-    return done or (depth > 0 and all(_with_fallbacks(ops, advance, step / 4, depth - 1) for _ in range(4)))
+    return done or (
+        depth > 0 and all(_with_fallbacks(ops, advance, step / 4, depth - 1) for _ in range(4))
+    )

@@ -1,4 +1,6 @@
-"""The whole frame in OpenSees: elastic members, a spring at each end, and a spring in each joint."""
+"""The whole frame in OpenSees: elastic members, a spring at each end, and a spring
+in each joint.
+"""
 
 import os
 from collections.abc import Sequence
@@ -30,14 +32,17 @@ def opensees() -> Any:
     except (ImportError, RuntimeError):
         raise InputError(
             "The routes 'pushover' and 'time-history' need OpenSeesPy. Install the extra with "
-            "pip install '.[opensees]' in fragilis' folder; on Debian, also libblas3 and liblapack3."
+            "pip install '.[opensees]' in fragilis' folder; on Debian, also libblas3 and "
+            "liblapack3."
         ) from None
     ops.logFile(os.devnull, "-noEcho")
     return ops
 
 
 class Spring(NamedTuple):
-    """A spring's element, its place, and its rotation at yield when the frame sways to the right."""
+    """A spring's element, its place, and its rotation at yield when the frame sways
+    to the right.
+    """
 
     element: int
     place: PlasticHinge
@@ -46,7 +51,7 @@ class Spring(NamedTuple):
 
 @dataclass
 class Model:
-    """Builds the model. Springs are as strong as the axial load of each direction of sway makes them.
+    """Builds the model. Springs have the strength of their axial load in each direction of sway.
 
     `change` is that of the columns' axial loads in a sway to the right. Floors are rigid in their
     plane, and gravity enters only through the strengths.
@@ -92,14 +97,19 @@ class Model:
 
     def _add_columns(self) -> None:
         skeleton, gravity = self.skeleton, self.skeleton.gravity
-        right, left = skeleton.columns(gravity + self.change), skeleton.columns(gravity - self.change)
+        right, left = (
+            skeleton.columns(gravity + self.change),
+            skeleton.columns(gravity - self.change),
+        )
         modulus = 5e9 * np.sqrt(skeleton.frame.materials.concrete_strength / 1e6)
         for (s, line), stiffness in np.ndenumerate(stiffnesses(skeleton.columns(gravity))):
             ends, pair, section = [], (right[s][line], left[s][line]), skeleton.column(s, line)
             for part, level in (("column bottom", s), ("column top", s + 1)):
                 ends.append(self._node(level, line))
                 place = PlasticHinge(part, s, line, pair[0].mode)
-                self._spring(place, ends[-1], self._grid[level, line], pair, (_STIFFER + 1) * stiffness)
+                self._spring(
+                    place, ends[-1], self._grid[level, line], pair, (_STIFFER + 1) * stiffness
+                )
             axial = modulus * section.width * section.depth
             self.columns.append(self._member(ends, stiffness, skeleton.frame.heights[s], axial))
 
@@ -110,12 +120,20 @@ class Model:
         for (s, line), stiffness in np.ndenumerate(stiffnesses(skeleton.joints(gravity))):
             nodes[s, line] = self._node(s + 1, line)
             place = PlasticHinge("joint", s, line, right[s][line].mode)
-            self._spring(place, self._grid[s + 1, line], nodes[s, line], (right[s][line], left[s][line]), stiffness)
+            self._spring(
+                place,
+                self._grid[s + 1, line],
+                nodes[s, line],
+                (right[s][line], left[s][line]),
+                stiffness,
+            )
         return nodes
 
     def _add_beams(self, joints: dict[tuple[int, int], int]) -> None:
         sagging, hogging = self.skeleton.beams(hogging=False), self.skeleton.beams(hogging=True)
-        for (s, bay), stiffness in np.ndenumerate((stiffnesses(sagging) + stiffnesses(hogging)) / 2):
+        for (s, bay), stiffness in np.ndenumerate(
+            (stiffnesses(sagging) + stiffnesses(hogging)) / 2
+        ):
             ends, pair = [], (sagging[s][bay], hogging[s][bay])
             for part, line, own in (("beam left", bay, pair), ("beam right", bay + 1, pair[::-1])):
                 ends.append(self._node(s + 1, line))
@@ -135,17 +153,36 @@ class Model:
 
     def _member(self, ends: Sequence[int], stiffness: float, length: float, axial: float) -> int:
         bending = stiffness * length / 6 * (_STIFFER + 1) / _STIFFER
-        self.ops.element("elasticBeamColumn", tag := next(self._tags), *ends, axial, 1.0, bending, 1)
+        self.ops.element(
+            "elasticBeamColumn", tag := next(self._tags), *ends, axial, 1.0, bending, 1
+        )
         return tag
 
-    def _spring(self, place: PlasticHinge, first: int, second: int, hinges: Sequence[Hinge], stiffness: float) -> None:
-        """`hinges` are those of a sway to the right, which turns the spring forward, and to the left."""
+    def _spring(
+        self,
+        place: PlasticHinge,
+        first: int,
+        second: int,
+        hinges: Sequence[Hinge],
+        stiffness: float,
+    ) -> None:
+        """`hinges` are those of a sway to the right, which turns the spring forward, and to the
+        left.
+        """
         frame, points, tag = self.skeleton.frame, [], next(self._tags)
         for sign, hinge in zip((1, -1), hinges, strict=True):
             at_yield = hinge.moment / stiffness
             plateau = at_yield + max(hinge.plastic_rotation, 0.1 * at_yield)
-            points += [sign * hinge.moment, sign * at_yield, sign * _HARDENING * hinge.moment, sign * plateau]
-            points += [sign * frame.residual_strength * hinge.moment, sign * (plateau + frame.softening_rotation)]
+            points += [
+                sign * hinge.moment,
+                sign * at_yield,
+                sign * _HARDENING * hinge.moment,
+                sign * plateau,
+            ]
+            points += [
+                sign * frame.residual_strength * hinge.moment,
+                sign * (plateau + frame.softening_rotation),
+            ]
         *pinch, unloading = _LOOPS[place.part.split()[0]]
         self.ops.uniaxialMaterial("Hysteretic", tag, *points, *pinch, 0.0, 0.0, unloading)
         self.ops.element("zeroLength", tag, first, second, "-mat", tag, "-dir", 3)

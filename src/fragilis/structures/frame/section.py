@@ -38,7 +38,9 @@ class Laws(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MomentCurvature:
-    """The whole curve, and its bilinear form: `moment` from `yield_curvature` to `ultimate_curvature`."""
+    """The whole curve, and its bilinear form: `moment` from `yield_curvature` to
+    `ultimate_curvature`.
+    """
 
     curvatures: Floats
     moments: Floats
@@ -55,25 +57,46 @@ def laws(section: Section, materials: Materials) -> Laws:
     held = s.stirrup_legs - 1  # gaps between the bars that stirrups hold, across the width
     gaps = 2 * held * (width / held - s.bar_diameter) ** 2 + 2 * (depth - s.bar_diameter) ** 2
     clear = s.stirrup_spacing - s.stirrup_diameter
-    arching = np.maximum([1 - gaps / (6 * width * depth), 1 - clear / (2 * width), 1 - clear / (2 * depth)], 0).prod()
+    arching = np.maximum(
+        [1 - gaps / (6 * width * depth), 1 - clear / (2 * width), 1 - clear / (2 * depth)], 0
+    ).prod()
     efficiency = arching / (1 - bar_areas(s).sum() / (width * depth))
     pressure = efficiency * stirrup_ratio(s) / 2 * fy / fc
     confined = fc * (2.254 * math.sqrt(1 + 7.94 * pressure) - 2 * pressure - 1.254)
-    crushing = COVER_STRAIN + 1.4 * stirrup_ratio(s) * fy * materials.steel_ultimate_strain / confined
+    crushing = (
+        COVER_STRAIN + 1.4 * stirrup_ratio(s) * fy * materials.steel_ultimate_strain / confined
+    )
     strain = PEAK_STRAIN * (1 + 5 * (confined / fc - 1))
     modulus = 5000e6 * math.sqrt(fc / 1e6)
-    return Laws(modulus, float(fc), confined, strain, crushing, float(fy), fy * materials.steel_hardening, materials.steel_ultimate_strain)
+    return Laws(
+        modulus,
+        float(fc),
+        confined,
+        strain,
+        crushing,
+        float(fy),
+        fy * materials.steel_hardening,
+        materials.steel_ultimate_strain,
+    )
 
 
 def stirrup_ratio(s: Section) -> float:
     """The volume of the stirrups over that of the core."""
     width, depth = (size - 2 * s.cover - s.stirrup_diameter for size in (s.width, s.depth))
-    return math.pi / 4 * s.stirrup_diameter**2 / s.stirrup_spacing * (s.stirrup_legs / width + 2 / depth)
+    return (
+        math.pi
+        / 4
+        * s.stirrup_diameter**2
+        / s.stirrup_spacing
+        * (s.stirrup_legs / width + 2 / depth)
+    )
 
 
 def bar_areas(s: Section) -> Floats:
     """At the top, at mid-depth and at the bottom."""
-    return np.asarray(math.pi / 4 * s.bar_diameter**2 * np.array([s.top_bars, s.side_bars, s.bottom_bars]))
+    return np.asarray(
+        math.pi / 4 * s.bar_diameter**2 * np.array([s.top_bars, s.side_bars, s.bottom_bars])
+    )
 
 
 def axial_limits(section: Section, materials: Materials) -> tuple[float, float]:
@@ -82,12 +105,25 @@ def axial_limits(section: Section, materials: Materials) -> tuple[float, float]:
     return -steel, steel + 0.85 * materials.concrete_strength * section.width * section.depth
 
 
+def moment_curvature(
+    section: Section, materials: Materials, axial: float = 0.0, *, hogging: bool = False
+) -> MomentCurvature:
+    """Bend a section under a constant `axial` compression in N; `hogging` puts its
+    top in tension.
+    """
+    return _moment_curvature(section, materials, float(axial), hogging)
+
+
 @lru_cache(maxsize=1024)
-def moment_curvature(section: Section, materials: Materials, axial: float = 0.0, *, hogging: bool = False) -> MomentCurvature:
-    """Bend a section under a constant `axial` compression in N; `hogging` puts its top in tension."""
+def _moment_curvature(
+    section: Section, materials: Materials, axial: float, hogging: bool
+) -> MomentCurvature:
     low, high = axial_limits(section, materials)
     if not 0.95 * low <= axial <= 0.85 * high:
-        raise InputError(f"An axial load of {axial / 1e3:,.0f} kN leaves the section no bending strength. It yields at {low / 1e3:,.0f} kN and is crushed at {high / 1e3:,.0f} kN.")
+        raise InputError(
+            f"An axial load of {axial / 1e3:,.0f} kN leaves the section no bending strength. It "
+            f"yields at {low / 1e3:,.0f} kN and is crushed at {high / 1e3:,.0f} kN."
+        )
     law, (y, core, cover) = laws(section, materials), _layers(section)
     half, arm = section.depth / 2, section.depth / 2 - section._inset
     bars = np.array([[arm, 0, -arm], bar_areas(section)[:: -1 if hogging else 1]])
@@ -120,7 +156,10 @@ def moment_curvature(section: Section, materials: Materials, axial: float = 0.0,
 
 def _layers(s: Section) -> tuple[Floats, Floats, Floats]:
     """The height of each layer above the centre, and its areas of core and of cover."""
-    edges, inset = np.linspace(-s.depth / 2, s.depth / 2, _LAYERS + 1), s.cover + s.stirrup_diameter / 2
+    edges, inset = (
+        np.linspace(-s.depth / 2, s.depth / 2, _LAYERS + 1),
+        s.cover + s.stirrup_diameter / 2,
+    )
     core = np.diff(np.clip(edges, inset - s.depth / 2, s.depth / 2 - inset)) * (s.width - 2 * inset)
     return (edges[1:] + edges[:-1]) / 2, core, np.diff(edges) * s.width - core
 
@@ -137,18 +176,28 @@ def _steel(strain: float, law: Laws) -> float:
     if size <= HARDENING_STRAIN:
         return math.copysign(min(STEEL_MODULUS * size, law.steel_yield), strain)
     left = max(law.steel_strain - size, 0.0) / (law.steel_strain - HARDENING_STRAIN)
-    return math.copysign(law.steel_ultimate - (law.steel_ultimate - law.steel_yield) * left**2, strain)
+    return math.copysign(
+        law.steel_ultimate - (law.steel_ultimate - law.steel_yield) * left**2, strain
+    )
 
 
 @kernel
-def _resultants(centre: float, curvature: float, y: Floats, core: Floats, cover: Floats, bars: Floats, law: Laws) -> tuple[float, float]:
+def _resultants(
+    centre: float, curvature: float, y: Floats, core: Floats, cover: Floats, bars: Floats, law: Laws
+) -> tuple[float, float]:
     axial = moment = 0.0
     for i in range(len(y)):
         strain = centre + curvature * y[i]
         if strain > 0:
-            sound = min(max((SPALLING_STRAIN - strain) / (SPALLING_STRAIN - COVER_STRAIN), 0.0), 1.0)
+            sound = min(
+                max((SPALLING_STRAIN - strain) / (SPALLING_STRAIN - COVER_STRAIN), 0.0), 1.0
+            )
             force = core[i] * _concrete(strain, law.confined, law.confined_strain, law.modulus)
-            force += cover[i] * sound * _concrete(min(strain, COVER_STRAIN), law.unconfined, PEAK_STRAIN, law.modulus)
+            force += (
+                cover[i]
+                * sound
+                * _concrete(min(strain, COVER_STRAIN), law.unconfined, PEAK_STRAIN, law.modulus)
+            )
             axial, moment = axial + force, moment + force * y[i]
     for i in range(bars.shape[1]):
         force = bars[1, i] * _steel(centre + curvature * bars[0, i], law)
@@ -157,7 +206,15 @@ def _resultants(centre: float, curvature: float, y: Floats, core: Floats, cover:
 
 
 @kernel
-def _bend(curvatures: Floats, axial: float, y: Floats, core: Floats, cover: Floats, bars: Floats, law: Laws) -> tuple[Floats, Floats]:
+def _bend(
+    curvatures: Floats,
+    axial: float,
+    y: Floats,
+    core: Floats,
+    cover: Floats,
+    bars: Floats,
+    law: Laws,
+) -> tuple[Floats, Floats]:
     """The strain at the centre and the moment; NaN once the section cannot carry its axial load."""
     centres, moments = np.full(len(curvatures), np.nan), np.full(len(curvatures), np.nan)
     centre = 0.0

@@ -30,8 +30,8 @@ class Skeleton:
             crushing = axial_limits(self.column(s, line), self.frame.materials)[1]
             if load > 0.6 * crushing:
                 raise InputError(
-                    f"a column of storey {s + 1} carries {load / crushing:.0%} of its crushing load "
-                    "from gravity alone. Check its section, and that load is in N/m"
+                    f"a column of storey {s + 1} carries {load / crushing:.0%} of its crushing "
+                    "load from gravity alone. Check its section, and that load is in N/m"
                 )
 
     def beam(self, s: int) -> Section:
@@ -43,7 +43,9 @@ class Skeleton:
     def column(self, s: int, line: int) -> Section:
         """The section of a column."""
         storey, exterior = self.frame.storeys[s], line in (0, len(self.frame.spans))
-        section = (storey.exterior_column if exterior else None) or storey.column or self.frame.column
+        section = (
+            (storey.exterior_column if exterior else None) or storey.column or self.frame.column
+        )
         assert section
         return section
 
@@ -66,14 +68,21 @@ class Skeleton:
 
         def hinge(s: int, bay: int, span: float) -> Hinge:
             clear = span - (self.column(s, bay).depth + self.column(s, bay + 1).depth) / 2
-            at_face = member_hinge(self.beam(s), frame.materials, 0.0, clear / 2, hogging=hogging, flange=flange)
+            at_face = member_hinge(
+                self.beam(s), frame.materials, 0.0, clear / 2, hogging=hogging, flange=flange
+            )
             return _centred(at_face, clear / span)
 
-        return [[hinge(s, *bay) for bay in enumerate(frame.spans)] for s in range(len(frame.storeys))]
+        return [
+            [hinge(s, *bay) for bay in enumerate(frame.spans)] for s in range(len(frame.storeys))
+        ]
 
     def columns(self, axial: Floats) -> Grid:
         """The hinges of the columns under the given axial loads; a column's two ends are alike."""
-        return [[self._column_hinge(s, line, load) for line, load in enumerate(row)] for s, row in enumerate(axial)]
+        return [
+            [self._column_hinge(s, line, load) for line, load in enumerate(row)]
+            for s, row in enumerate(axial)
+        ]
 
     def joints(self, axial: Floats) -> Grid:
         """The joint at the top of each column, under the axial load of the column above it."""
@@ -82,7 +91,15 @@ class Skeleton:
         heights = [*(frame.heights[1:] + frame.heights[:-1]) / 2, None]
         return [
             [
-                joint_hinge(frame, self.beam(s), self.column(s, line), load, spans[line], height, exterior=line in (0, len(spans) - 1))
+                joint_hinge(
+                    frame,
+                    self.beam(s),
+                    self.column(s, line),
+                    load,
+                    spans[line],
+                    height,
+                    exterior=line in (0, len(spans) - 1),
+                )
                 for line, load in enumerate(above[s])
             ]
             for s, height in enumerate(heights)
@@ -90,20 +107,36 @@ class Skeleton:
 
     def _column_hinge(self, s: int, line: int, axial: float) -> Hinge:
         """The weaker way of bending, interpolated on the moment-axial interaction."""
-        section, materials, height = self.column(s, line), self.frame.materials, self.frame.storeys[s].height
+        section, materials, height = (
+            self.column(s, line),
+            self.frame.materials,
+            self.frame.storeys[s].height,
+        )
         clear = height - (self.beam(s).depth + (self.beam(s - 1).depth if s else 0)) / 2
         low, high = axial_limits(section, materials)
         loads = np.linspace(0.9 * low, 0.8 * high, _LOAD_STEPS)
         place = float(np.interp(axial, loads, np.arange(_LOAD_STEPS)))  # the ends have little left
         first, hogging = min(int(place), _LOAD_STEPS - 2), section.top_bars < section.bottom_bars
-        pair = [member_hinge(section, materials, float(n), clear / 2, hogging=hogging) for n in loads[first : first + 2]]
-        moment, at_yield, plastic = np.array([1 - place + first, place - first]) @ [hinge[:3] for hinge in pair]
-        return _centred(Hinge(moment, at_yield, plastic, pair[round(place - first)].mode), clear / height)
+        pair = [
+            member_hinge(section, materials, float(n), clear / 2, hogging=hogging)
+            for n in loads[first : first + 2]
+        ]
+        moment, at_yield, plastic = np.array([1 - place + first, place - first]) @ [
+            hinge[:3] for hinge in pair
+        ]
+        return _centred(
+            Hinge(moment, at_yield, plastic, pair[round(place - first)].mode), clear / height
+        )
 
 
 def _centred(hinge: Hinge, clear: float) -> Hinge:
     """The same work at the joint's centre, for a member of which the share `clear` deforms."""
-    return Hinge(hinge.moment / clear, hinge.yield_rotation * clear, hinge.plastic_rotation * clear, hinge.mode)
+    return Hinge(
+        hinge.moment / clear,
+        hinge.yield_rotation * clear,
+        hinge.plastic_rotation * clear,
+        hinge.mode,
+    )
 
 
 def moments(grid: Grid) -> Floats:

@@ -15,19 +15,25 @@ REVISION = 1
 
 
 def slama(frame: Frame) -> Capacity:
-    """Find a frame's mechanism and its capacity curve, by the hierarchy of strength at its joints."""
+    """Find a frame's mechanism and its capacity curve, by the hierarchy of strength
+    at its joints.
+    """
     hierarchy = Hierarchy.of(Skeleton(frame))
     mechanism, flexibility = hierarchy.weakest(), _flexibility(hierarchy)
     elastic = _elastic_drifts(hierarchy, flexibility)
     rotation = np.append(0, np.geomspace(1e-4, frame.collapse_drift, 150))
-    shear = np.append(np.array([0, 0.5]) * mechanism.base_shear, _base_shear(frame, mechanism, rotation))
+    shear = np.append(
+        np.array([0, 0.5]) * mechanism.base_shear, _base_shear(frame, mechanism, rotation)
+    )
     drift = np.outer(shear, elastic)
     drift[2:, mechanism.first : mechanism.last + 1] += rotation[:, None]
     root = np.sqrt(frame.masses)
     return Capacity(
         mechanism=name_mechanism(list(mechanism.hinges)),
         storeys=tuple(range(mechanism.first + 1, mechanism.last + 2)),
-        period=float(2 * np.pi * np.sqrt(np.linalg.eigvalsh(root[:, None] * flexibility * root)[-1])),
+        period=float(
+            2 * np.pi * np.sqrt(np.linalg.eigvalsh(root[:, None] * flexibility * root)[-1])
+        ),
         base_shear=shear,
         roof_drift=drift @ frame.heights / frame.heights.sum(),
         drift=drift,
@@ -55,7 +61,9 @@ def equivalent_building(frame: Frame) -> ShearBuilding:
                 hysteresis=_rule(frame, own, elastic[s] * own.base_shear),
             )
         )
-    return ShearBuilding(storeys=tuple(storeys), damping=frame.damping, collapse_drift=frame.collapse_drift)
+    return ShearBuilding(
+        storeys=tuple(storeys), damping=frame.damping, collapse_drift=frame.collapse_drift
+    )
 
 
 def _rule(frame: Frame, mechanism: Mechanism, yield_drift: float) -> Takeda | Pinching:
@@ -69,10 +77,14 @@ def _rule(frame: Frame, mechanism: Mechanism, yield_drift: float) -> Takeda | Pi
 
 
 def _base_shear(frame: Frame, mechanism: Mechanism, rotation: Floats) -> Floats:
-    """The strength as every hinge turns by the plastic `rotation`, and softens past its capacity."""
+    """The strength as every hinge turns by the plastic `rotation`, and softens
+    past its capacity.
+    """
     moment, _, plastic = np.array([hinge[:3] for hinge in mechanism.hinges.values()]).T
     lost = np.clip((rotation[:, None] - plastic) / frame.softening_rotation, 0, 1)
-    return np.asarray(mechanism.base_shear * (1 - (1 - frame.residual_strength) * lost @ moment / moment.sum()))
+    return np.asarray(
+        mechanism.base_shear * (1 - (1 - frame.residual_strength) * lost @ moment / moment.sum())
+    )
 
 
 def _elastic_drifts(hierarchy: Hierarchy, flexibility: Floats) -> Floats:

@@ -12,7 +12,9 @@ from fragilis.model.units import GRAVITY
 from fragilis.motions.record import Record
 from fragilis.structures.shear.batch import REVISION
 from fragilis.structures.shear.time_history import analyse
-from fragilis.studies.building.spec import BuildingStudy, CloudAnalysis, StripeAnalysis
+from fragilis.studies.building.spec import BuildingStudy, StripeAnalysis
+from fragilis.studies.shared.intensity import intensities
+from fragilis.studies.shared.keys import CloudAnalysis
 from fragilis.studies.shared.motion_source import MotionSource
 
 BISECTIONS = 6
@@ -55,7 +57,11 @@ class Analyses:
     def __call__(self, chunk: int) -> pd.DataFrame:
         numbers = range(len(self.source))[chunk * self._size :][: self._size]
         records = self.source.get(numbers)
-        intensity, power = self._intensities(records)
+        intensity, power = intensities(self.study.measure, records)
+        if power <= 0 and self.study.analysis.type != "cloud":
+            raise StudyError(
+                f"im: scaling a motion does not raise its {self.study.im}. Use another."
+            )
 
         def run(which: Ints, level: Floats) -> pd.DataFrame:
             if self.study.analysis.type == "cloud":
@@ -68,22 +74,6 @@ class Analyses:
             table = pd.concat([table, run(*_before_collapse(table))], ignore_index=True)
         table = table.sort_values(["motion", "im"], ignore_index=True)
         return table.assign(motion=table["motion"] + numbers[0])
-
-    def _intensities(self, records: list[Record]) -> tuple[Floats, float]:
-        """Each motion's intensity, and the power of the scale with which the measure grows."""
-        measure, doubled = self.study.measure, Record(2 * records[0].acceleration, records[0].dt)
-        *values, twice = measure.compute([*records, doubled], workers=1)[:, 0]
-        for record, value in zip(records, values, strict=True):
-            if not 0 < value < np.inf:
-                raise StudyError(
-                    f"{record.name} has a {measure.labels[0]} of {value:g}. Remove it."
-                )
-        power = round(float(np.log2(twice / values[0])), 6)
-        if power <= 0 and self.study.analysis.type != "cloud":
-            raise StudyError(
-                f"im: scaling a motion does not raise its {measure.labels[0]}. Use another."
-            )
-        return np.array(values), power
 
     def _run(self, records: list[Record], which: Ints, scale: Floats, im: Floats) -> pd.DataFrame:
         response = analyse(self.study.building, [records[i] for i in which], scale=scale, workers=1)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fragilis.errors import ConvergenceWarning, FitError, InputWarning, PoorFitWarning
+from fragilis.errors import ConvergenceWarning, FitError
 from fragilis.fitting.analyses.cloud import Cloud, fit_cloud
 from fragilis.fitting.analyses.ida import IdaCurve, fit_ida
 from fragilis.fitting.analyses.results import GroupCurves
@@ -55,13 +55,4 @@ def _cautions(study: BuildingStudy, table: pd.DataFrame) -> list[Notice]:
     if failed := table["failed"].sum():
         message = f"{failed:,} of {len(table):,} analyses failed numerically, and were left out."
         notices.append(Notice.of(ConvergenceWarning, message))
-    if study.analysis.type == "cloud" and len(study.analysis.scales) > 1:
-        message = (
-            "Each motion enters the cloud at several scales, yet runs are taken as independent, "
-            'so the bands are too narrow. For honest bands, use one scale, or type = "ida".'
-        )
-        notices.append(Notice.of(PoorFitWarning, message))
-    if study.extra_dispersion:
-        message = f"As asked, a modelling dispersion of {study.extra_dispersion:g} was added."
-        notices.append(Notice.of(InputWarning, message))
-    return notices
+    return notices + study.analysis.cautions(study.extra_dispersion)

@@ -2,32 +2,30 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from fragilis.model.spec import Positive, Spec
+from fragilis.model.spec import Positive
 from fragilis.motions.measures import MeasureSet
 from fragilis.structures.shear.building import ShearBuilding
-from fragilis.studies.shared.keys import DriftLimits, Rising
+from fragilis.studies.shared.intensity import MeasureName, intensity_measure
+from fragilis.studies.shared.keys import (
+    Analysis,
+    CloudAnalysis,
+    DriftLimits,
+    ExtraDispersion,
+    Rising,
+)
 from fragilis.studies.shared.motion_source import ShakenStudy
 
-AT_FIRST_PERIOD = "SA(T1)"
 
-
-class CloudAnalysis(Spec):
-    """Every motion, times each of `scales`."""
-
-    type: Literal["cloud"] = "cloud"
-    scales: Rising = (1.0,)
-
-
-class StripeAnalysis(Spec):
+class StripeAnalysis(Analysis):
     """Every motion, scaled to each of `levels` of the intensity measure."""
 
     type: Literal["stripes"]
     levels: Annotated[Rising, Field(min_length=2)]
 
 
-class IncrementalAnalysis(Spec):
+class IncrementalAnalysis(Analysis):
     """Every motion at `steps` intensities up to `max_im`, and then closer in on its collapse."""
 
     type: Literal["ida"]
@@ -35,7 +33,7 @@ class IncrementalAnalysis(Spec):
     steps: Annotated[int, Field(strict=True, ge=2, le=1000)] = 40
 
 
-Analysis = Annotated[
+AnyAnalysis = Annotated[
     CloudAnalysis | StripeAnalysis | IncrementalAnalysis, Field(discriminator="type")
 ]
 
@@ -46,16 +44,9 @@ class BuildingStudy(ShakenStudy):
     kind: Literal["building"]
     building: ShearBuilding
     thresholds: DriftLimits
-    im: str = AT_FIRST_PERIOD
-    analysis: Analysis = CloudAnalysis()
-    extra_dispersion: Annotated[float, Field(strict=True, ge=0, le=3)] = 0.0
-
-    @field_validator("im")
-    @classmethod
-    def _check_measure(cls, name: str) -> str:
-        if len(_measure(name, 1.0).labels) != 1:
-            raise ValueError("name one measure")
-        return name
+    im: MeasureName = "SA(T1)"
+    analysis: AnyAnalysis = CloudAnalysis()
+    extra_dispersion: ExtraDispersion = 0.0
 
     @model_validator(mode="after")
     def _check_thresholds(self) -> Self:
@@ -66,12 +57,4 @@ class BuildingStudy(ShakenStudy):
     @property
     def measure(self) -> MeasureSet:
         """The intensity measure, at the building's own first period where it depends on one."""
-        return _measure(self.im, float(self.building.periods[0]))
-
-
-def _measure(name: str, period: float) -> MeasureSet:
-    at_period = {
-        AT_FIRST_PERIOD.casefold(): f"SA({period:.3g})",
-        "avgsa": f"AvgSA({0.2 * period:.3g}-{1.5 * period:.3g})",
-    }
-    return MeasureSet([at_period.get(name.strip().casefold(), name)], first_period=period)
+        return intensity_measure(self.im, float(self.building.periods[0]), (0.2, 1.5))

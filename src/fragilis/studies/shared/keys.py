@@ -1,12 +1,14 @@
 """Kinds of value that several studies take."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import AfterValidator, Field
 
+from fragilis.errors import InputWarning, PoorFitWarning
 from fragilis.model.fragility import MAX_STATES
-from fragilis.model.spec import Positive
+from fragilis.model.provenance import Notice
+from fragilis.model.spec import Positive, Spec
 
 
 def _rising(values: tuple[float, ...]) -> tuple[float, ...]:
@@ -23,3 +25,28 @@ def _ratios(values: tuple[float, ...]) -> tuple[float, ...]:
 
 Rising = Annotated[tuple[Positive, ...], Field(min_length=1), AfterValidator(_rising)]
 DriftLimits = Annotated[Rising, Field(max_length=MAX_STATES), AfterValidator(_ratios)]
+ExtraDispersion = Annotated[float, Field(strict=True, ge=0, le=3)]
+
+
+class Analysis(Spec):
+    """How motions are scaled."""
+
+    def cautions(self, extra_dispersion: float) -> list[Notice]:
+        """What the reader of the curves must be told about the way they were made."""
+        message = f"As asked, a modelling dispersion of {extra_dispersion:g} was added."
+        return [Notice.of(InputWarning, message)] if extra_dispersion else []
+
+
+class CloudAnalysis(Analysis):
+    """Every motion, times each of `scales`."""
+
+    type: Literal["cloud"] = "cloud"
+    scales: Rising = (1.0,)
+
+    def cautions(self, extra_dispersion: float) -> list[Notice]:
+        message = (
+            "Each motion enters the cloud at several scales, yet runs are taken as independent, "
+            "so the bands are too narrow."
+        )
+        repeated = [Notice.of(PoorFitWarning, message)] if len(self.scales) > 1 else []
+        return super().cautions(extra_dispersion) + repeated

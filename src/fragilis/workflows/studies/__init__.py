@@ -1,1 +1,3 @@
-"""One module for each `kind` of study, with its `SPEC` and its `run`."""
+"""One module for each `kind` of study, with its `run` and its `SPEC` (or a `spec`
+that picks one).
+"""

@@ -1,28 +1,37 @@
 """The study kind `building`."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from fragilis.errors import FitError
 from fragilis.fitting.analyses import tabulate
 from fragilis.model.fragility import FragilityModel, IntensityMeasure, numbered_states
 from fragilis.model.units import split_unit
-from fragilis.studies.base import require_memory
+from fragilis.studies.base import Study, require_memory
 from fragilis.studies.building.analyses import Analyses
 from fragilis.studies.building.curves import fit_curves
 from fragilis.studies.building.spec import BuildingStudy
+from fragilis.studies.frame.spec import FrameStudy
 from fragilis.workflows.analyses import AnalysisFit
+from fragilis.workflows.studies._frame import run_frame
 from fragilis.workflows.studies._motions import open_motions
 from fragilis.workflows.study import StudyRun
 
 if TYPE_CHECKING:
     from fragilis.report.document import Report
 
-SPEC = BuildingStudy
 _BYTES_AN_ANALYSIS = 1000
 
 
-def run(study: BuildingStudy, run: StudyRun) -> AnalysisFit:
+def spec(document: Mapping[str, object]) -> type[Study]:
+    """A `[frame]` table makes it the study of a frame; otherwise it is a shear building's."""
+    return FrameStudy if "frame" in document else BuildingStudy
+
+
+def run(study: BuildingStudy | FrameStudy, run: StudyRun) -> AnalysisFit:
     """Run the time histories as a campaign, and fit curves to them."""
+    if isinstance(study, FrameStudy):
+        return run_frame(study, run)
     remedy = "Use fewer motions, scales or levels."
     require_memory(_BYTES_AN_ANALYSIS * (study.motions.count if study.motions else 0), remedy)
     motions = open_motions(study)

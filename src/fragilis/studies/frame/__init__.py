@@ -1,0 +1,1 @@
+"""A reinforced-concrete frame under a cloud of motions, by one or more routes."""

@@ -1,0 +1,52 @@
+"""The four routes from a frame and its ground motions to peak drifts."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from fragilis._arrays import Bools, Floats
+from fragilis.motions.record import Record
+from fragilis.structures.frame.capacity import Capacity, record_spectra, spectrum_drifts
+from fragilis.structures.frame.drawing import Frame
+from fragilis.structures.frame.numerical import frame_pushover, peak_drift
+from fragilis.structures.frame.slama import equivalent_building, slama
+from fragilis.structures.shear.time_history import analyse
+
+Route = Literal["slama", "pushover", "time-history", "shear-building"]
+NEED_OPENSEES = ("pushover", "time-history")
+PAPER_DRIFTS = (0.0025, 0.006, 0.015, 0.02)
+
+
+def capacity(frame: Frame, route: Route) -> Capacity:
+    """The capacity curve that belongs to a route."""
+    return frame_pushover(frame) if route in NEED_OPENSEES else slama(frame)
+
+
+def route_drifts(
+    frame: Frame,
+    route: Route,
+    records: Sequence[Record],
+    scales: Sequence[float],
+    spectra: Floats | None = None,
+) -> tuple[Floats, Bools]:
+    """The drift of each record at each scale in turn, and whether its analysis converged.
+
+    A drift is infinite for a collapse, and NaN for a numerical failure of our own engine. `spectra`
+    are those of `record_spectra`, if they are at hand.
+    """
+    if route == "time-history":
+        drift, converged = zip(
+            *(peak_drift(frame, r, s) for r in records for s in scales), strict=True
+        )
+        return np.array(drift), np.array(converged)
+    factors = np.tile(scales, len(records))
+    if route == "shear-building":
+        response = analyse(
+            equivalent_building(frame), [r for r in records for _ in scales], factors, workers=1
+        )
+        return response.max_drift, ~response.failed
+    demand = (record_spectra(records) if spectra is None else spectra).repeat(len(scales), axis=0)
+    return spectrum_drifts(frame, capacity(frame, route), demand * factors[:, None]), np.ones(
+        len(factors), bool
+    )
