@@ -16,7 +16,7 @@ from fragilis.stats.chaos import bootstrap
 from peers.opensees_shear import peak_drifts
 
 STUDY = example.files()["study-full.toml"]
-PEER_REPLICATES = 20
+PEER_REPLICATES, DESIGNS = 50, 10
 
 
 def run():
@@ -55,14 +55,29 @@ def against_openturns(building, records):
     pool = Pool.of(measures.labels, values, values, options)
     x, y = pool.scores(values), np.log(fragilis.time_history(building, records).max_drift)
     stood = np.isfinite(y)
-    (train, test), (known, unknown) = np.split(x[stood], [250]), np.split(y[stood], [250])
+    x, y = x[stood], y[stood]
+    designs = [
+        compare(ot, pool, options, *(np.roll(v, -250 * k, axis=0) for v in (x, y)))
+        for k in range(DESIGNS)
+    ]
+    peer, ours, their_error, error = np.mean(designs, axis=0)
+    yield faster(
+        "500 bootstrap expansions", f"OpenTURNS LARS, scaled from {PEER_REPLICATES}", peer, ours, 10
+    )
+    job = f"A replicate's validation error, over {DESIGNS} designs"
+    yield Row(job, f"{their_error:.3f}", f"{error:.3f}", "", "no worse", error <= their_error)
+
+
+def compare(ot, pool, options, x, y):
+    """The time and the mean error of OpenTURNS and of ours, trained on the first 250 rows."""
+    (train, test), (known, unknown) = np.split(x, [250]), np.split(y, [250])
 
     def ours():
         return bootstrap(
             expand(train, known, pool, options), train, known, 500, np.random.default_rng(0)
         )
 
-    size, degree = x.shape[1], expand(train, known, pool, options).degree
+    size, degree = train.shape[1], expand(train, known, pool, options).degree
     order = ot.HyperbolicAnisotropicEnumerateFunction(size, options.q_norm)
     basis = ot.OrthogonalProductPolynomialFactory([ot.HermiteFactory()] * size, order)
     terms = ot.FixedStrategy(basis, order.getBasisSizeFromTotalDegree(degree))
@@ -80,20 +95,6 @@ def against_openturns(building, records):
             models.append(algorithm.getResult().getMetaModel())
 
     peer = best_time(theirs, 1) * 500 / PEER_REPLICATES
-    yield faster(
-        "500 bootstrap expansions",
-        f"OpenTURNS LARS, scaled from {PEER_REPLICATES}",
-        peer,
-        best_time(ours, 3),
-        10,
-    )
-    error = np.median([relative_error(p, unknown) for p in ours().predict(test)])
-    their_error = np.median([relative_error(np.ravel(model(test)), unknown) for model in models])
-    yield Row(
-        "Their median validation error",
-        f"{their_error:.3f}",
-        f"{error:.3f}",
-        "",
-        "no worse",
-        error <= their_error,
-    )
+    error = np.mean([relative_error(p, unknown) for p in ours().predict(test)])
+    their_error = np.mean([relative_error(np.ravel(model(test)), unknown) for model in models])
+    return peer, best_time(ours, 3), their_error, error

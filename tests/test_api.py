@@ -10,7 +10,7 @@ from pathlib import Path
 import fragilis
 from tests.support import ROOT
 
-PRIVATE = {"CurveSet.curves", "Table.describe", "Table.find"}
+PRIVATE = {"CurveSet.curves", "Table.describe", "Table.find", "Surrogate.emulator"}
 PRIVATE |= {
     f"{rule}.{member}"
     for rule in ("Elastic", "Bilinear", "BoucWen", "Takeda", "Pinching")

@@ -36,12 +36,14 @@ if TYPE_CHECKING:
     from fragilis.workflows.cloud import fit_cloud
     from fragilis.workflows.export import export_model
     from fragilis.workflows.ida import fit_ida
+    from fragilis.workflows.portfolio import PortfolioFit, fit_portfolio
     from fragilis.workflows.records import measure_records, read_records
     from fragilis.workflows.risk import RiskResult, assess_risk
     from fragilis.workflows.sequence import fit_sequence
     from fragilis.workflows.stripes import fit_stripes
     from fragilis.workflows.studies.motions import synthesise_motions
     from fragilis.workflows.study import run_study
+    from fragilis.workflows.surrogate import Surrogate, read_surrogate
     from fragilis.workflows.survey import SurveyFit, fit_survey
 else:
 
@@ -71,6 +73,7 @@ _HOMES = {
     "Materials": "structures.frame.drawing",
     "MomentCurvature": "structures.frame.section",
     "Pinching": "structures.hysteresis",
+    "PortfolioFit": "workflows.portfolio",
     "Pushover": "structures.shear.pushover",
     "Record": "motions.record",
     "Response": "structures.shear.response",
@@ -79,6 +82,7 @@ _HOMES = {
     "ShearBuilding": "structures.shear.building",
     "Spectrum": "motions.spectra",
     "Storey": "structures.shear.building",
+    "Surrogate": "workflows.surrogate",
     "SurveyFit": "workflows.survey",
     "Table": "files.tables",
     "Takeda": "structures.hysteresis",
@@ -88,6 +92,7 @@ _HOMES = {
     "export_model": "workflows.export",
     "fit_cloud": "workflows.cloud",
     "fit_ida": "workflows.ida",
+    "fit_portfolio": "workflows.portfolio",
     "fit_sequence": "workflows.sequence",
     "fit_stripes": "workflows.stripes",
     "fit_survey": "workflows.survey",
@@ -100,6 +105,7 @@ _HOMES = {
     "read_hazard": "files.hazard",
     "read_model": "files.models",
     "read_records": "workflows.records",
+    "read_surrogate": "workflows.surrogate",
     "read_table": "files.tables",
     "response_spectrum": "motions.spectra",
     "rotd": "motions.spectra",
@@ -126,6 +132,7 @@ __all__ = [
     "Materials",
     "MomentCurvature",
     "Pinching",
+    "PortfolioFit",
     "Pushover",
     "Record",
     "Response",
@@ -134,6 +141,7 @@ __all__ = [
     "ShearBuilding",
     "Spectrum",
     "Storey",
+    "Surrogate",
     "SurveyFit",
     "Table",
     "Takeda",
@@ -145,6 +153,7 @@ __all__ = [
     "export_model",
     "fit_cloud",
     "fit_ida",
+    "fit_portfolio",
     "fit_sequence",
     "fit_stripes",
     "fit_survey",
@@ -157,6 +166,7 @@ __all__ = [
     "read_hazard",
     "read_model",
     "read_records",
+    "read_surrogate",
     "read_table",
     "response_spectrum",
     "rotd",

@@ -17,6 +17,7 @@ from fragilis.cli import (
     fit_analyses,
     fit_sequence,
     models,
+    portfolio,
     records,
     risk,
     run,
@@ -37,6 +38,7 @@ app.command()(models.curves)
 app.command()(risk.risk)
 app.command()(export.export)
 app.command()(run.run)
+app.add_typer(portfolio.app, name="portfolio")
 app.add_typer(records.app, name="records")
 for command in (fit_analyses.cloud, fit_analyses.stripes, fit_analyses.ida, fit_sequence.sequence):
     fit.app.command()(command)

@@ -1,6 +1,7 @@
 """Tables as CSV text that is safe to open in a spreadsheet."""
 
 import re
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,12 @@ def csv_text(frame: pd.DataFrame) -> str:
         columns = [_cells(column).fill_null(empty) for _, column in block.items()]
         lines.append("\n".join(pc.binary_join_element_wise(*columns, ",").to_pylist()))
     return "\n".join([*lines, ""])
+
+
+def csv_parts(frames: Iterable[pd.DataFrame]) -> Iterator[str]:
+    """Several tables with the same columns as one CSV, a table at a time."""
+    for number, frame in enumerate(frames):
+        yield csv_text(frame)[len(csv_text(frame[:0])) if number else 0 :]
 
 
 def _cells(column: "pd.Series[Any]") -> pa.Array:

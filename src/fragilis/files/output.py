@@ -38,13 +38,16 @@ def check_folder(
             _check_target(directory / name, inputs)
 
 
-def write_file(path: str | Path, content: str | bytes, *, inputs: Iterable[Path] = ()) -> None:
-    """Write one file; text is UTF-8."""
+def write_file(
+    path: str | Path, content: str | bytes | Iterable[str], *, inputs: Iterable[Path] = ()
+) -> None:
+    """Write one file, whose content may come in parts; text is UTF-8."""
     path = Path(path)
     with _explained(path):
         _check_target(path, tuple(inputs))
-        with replacing(path.resolve()) as scratch:
-            scratch.write_bytes(_encoded(content))
+        with replacing(path.resolve()) as scratch, scratch.open("wb") as file:
+            for part in [content] if isinstance(content, str | bytes) else content:
+                file.write(_encoded(part))
 
 
 def write_folder(

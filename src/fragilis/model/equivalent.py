@@ -32,8 +32,8 @@ def equivalent_lognormal(curves: Curves) -> Parameters:
     medians of the curve plus and minus one standard deviation.
     """
     absent = np.full(curves.count, np.nan)
-    if not curves.uncertain and (exact := curves.lognormal()):
-        return Parameters(*exact, absent)
+    if known := curves.parameters():
+        return Parameters(*known)
     middle, low, high, early, late = crossings(curves.moments, curves.anchor).T
     epistemic = np.maximum(late - early, 0) / 2 if curves.uncertain else absent
     return Parameters(np.exp(middle), (high - low) / 2, epistemic)

@@ -11,7 +11,7 @@ from fragilis.errors import LimitError, ModelError
 
 T = TypeVar("T")
 
-VERSIONS = {"model": 1, "campaign": 1}
+VERSIONS = {"model": 1, "campaign": 1, "surrogate": 1}
 """The version in which each format is written. Every earlier one must go on opening."""
 
 MAX_NESTING = 50

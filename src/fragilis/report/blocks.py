@@ -75,6 +75,11 @@ class Code:
 Block: TypeAlias = Heading | Paragraph | Facts | Table | Figure | SideBySide | Notices | Code
 
 
+def in_pairs(figures: Sequence[Figure]) -> list[Block]:
+    """Figures two to a row."""
+    return [SideBySide(figures[i : i + 2]) for i in range(0, len(figures), 2)]
+
+
 @dataclass(frozen=True)
 class Section:
     """A part of a report, with an entry in the contents. `new_page` applies in print."""

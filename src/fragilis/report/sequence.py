@@ -1,7 +1,5 @@
 """The report of state-dependent curves."""
 
-from collections.abc import Sequence
-
 import pandas as pd
 
 from fragilis.fitting.sequence.fit import SequenceFit
@@ -9,7 +7,7 @@ from fragilis.fitting.sequence.outcome import Outcome
 from fragilis.model.fragility import FragilityModel
 from fragilis.report import sequence_figures as figures
 from fragilis.report.analyses import MOST_GROUPS_DRAWN
-from fragilis.report.blocks import Block, Figure, Heading, Paragraph, Section, SideBySide, Table
+from fragilis.report.blocks import Block, Figure, Heading, Paragraph, Section, Table, in_pairs
 from fragilis.report.closing import closing_sections
 from fragilis.report.document import Report
 from fragilis.report.parameters import parameter_table
@@ -46,7 +44,7 @@ def sequence_report(
             for i, s in enumerate(model.states)
         ]
         blocks: list[Block] = [
-            *_pairs(
+            *in_pairs(
                 [
                     *_matrix(model, fit.group, comparison),
                     figures.transition_diagram(model.states, counts),
@@ -71,10 +69,6 @@ def sequence_report(
         f"State-dependent curves against {model.intensity.label}",
         sections,
     )
-
-
-def _pairs(every: Sequence[Figure]) -> list[Block]:
-    return [SideBySide(every[i : i + 2]) for i in range(0, len(every), 2)]
 
 
 def _matrix(model: FragilityModel, group: str, comparison: Comparison | None) -> list[Figure]:
@@ -109,7 +103,7 @@ def _surrogates(fit: SequenceFit, tables: dict[str, pd.DataFrame]) -> list[Block
             figures.parity_plot(start, surrogate),
             figures.learning_plot(start, learning[learning["from_state"] == start]),
         ]
-    return [Table("The expansions and their errors.", header, rows, note), *_pairs(drawn)]
+    return [Table("The expansions and their errors.", header, rows, note), *in_pairs(drawn)]
 
 
 def _ranking(table: pd.DataFrame) -> Table:

@@ -44,3 +44,7 @@ class Curves(Frozen):
     def lognormal(self) -> tuple[Floats, Floats] | None:
         """Medians and dispersions, if the curves are exactly lognormal."""
         return None
+
+    def parameters(self) -> tuple[Floats, Floats, Floats] | None:
+        """Medians, dispersions and epistemic dispersions, if they need no search."""
+        return None

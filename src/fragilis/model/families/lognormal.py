@@ -10,6 +10,8 @@ from fragilis._arrays import Floats
 from fragilis.model.families.base import Curves
 from fragilis.model.frozen import Vector
 
+_SCORES = special.ndtri((np.arange(400) + 0.5) / 400)
+
 
 class LognormalCurves(Curves):
     """P = Φ(ln(intensity / median) / dispersion).
@@ -18,12 +20,14 @@ class LognormalCurves(Curves):
     reached those below it, so there each curve takes the highest of itself and those after it.
 
     With `clamp`, intensity is first held between its two ends. With `no_damage_limit`, there is no
-    damage up to and including that intensity.
+    damage up to and including that intensity. `epistemic_dispersion` is the uncertainty of
+    ln(median), and is part of `dispersion`; its draws move all states together.
     """
 
     kind: Literal["lognormal"] = "lognormal"
     median: Vector
     dispersion: Vector
+    epistemic_dispersion: Vector | None = None
     clamp: tuple[float, float] | None = None
     no_damage_limit: float = 0.0
 
@@ -35,6 +39,11 @@ class LognormalCurves(Curves):
             raise ValueError("medians and dispersions must be positive")
         if (np.diff(self.median) < 0).any():
             raise ValueError("medians must not fall from one state to the next")
+        doubt = self.epistemic_dispersion
+        if doubt is not None and (
+            doubt.shape != self.median.shape or not ((doubt >= 0) & (doubt < self.dispersion)).all()
+        ):
+            raise ValueError("each epistemic dispersion must be from zero to below its dispersion")
         low, high = self.clamp or (0.0, np.inf)
         if not (0 <= low < high and 0 <= self.no_damage_limit < high):
             raise ValueError("the intensity limits must run upward from zero or more")
@@ -46,19 +55,36 @@ class LognormalCurves(Curves):
 
     @property
     def uncertain(self) -> bool:
-        return False
+        return self.epistemic_dispersion is not None
 
     @property
     def anchor(self) -> float:
         return float(np.log(self.median).mean())
 
+    def mean(self, log_im: Floats) -> Floats:
+        return np.asarray(self._curves(log_im, np.zeros((1, 1, 1)), self.dispersion)[0])
+
     def draws(self, log_im: Floats) -> Floats:
+        if (doubt := self.epistemic_dispersion) is None:
+            return self.mean(log_im)[None]
+        return self._curves(
+            log_im, _SCORES[:, None, None] * doubt, np.sqrt(self.dispersion**2 - doubt**2)
+        )
+
+    def parameters(self) -> tuple[Floats, Floats, Floats] | None:
+        doubt = self.epistemic_dispersion
+        return (exact := self.lognormal()) and (
+            *exact,
+            np.nan * self.median if doubt is None else doubt,
+        )
+
+    def _curves(self, log_im: Floats, shift: Floats, dispersion: Floats) -> Floats:
         with np.errstate(divide="ignore"):
             low, high, limit = np.log([*(self.clamp or (0.0, np.inf)), self.no_damage_limit])
         held = np.clip(log_im, low, high)[:, None]
-        curves = special.ndtr((held - np.log(self.median)) / self.dispersion)
-        curves[log_im <= limit] = 0.0
-        return np.asarray(np.maximum.accumulate(curves[:, ::-1], axis=1)[None, :, ::-1])
+        curves = special.ndtr((held - np.log(self.median) - shift) / dispersion)
+        curves[:, log_im <= limit] = 0.0
+        return np.asarray(np.maximum.accumulate(curves[..., ::-1], axis=2)[..., ::-1])
 
     def lognormal(self) -> tuple[Floats, Floats] | None:
         return None if self.clamp or self.no_damage_limit else (self.median, self.dispersion)

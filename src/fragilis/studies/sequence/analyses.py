@@ -13,6 +13,7 @@ from fragilis.studies.sequence.spec import SequenceStudy
 from fragilis.studies.shared.motion_source import MotionSource
 
 _SEQUENCES_A_CHUNK = 256
+_FULLY_MEASURED = 60_000
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,20 @@ class Sequences:
     def chunks(self) -> int:
         return -(-self.study.sequences // _SEQUENCES_A_CHUNK)
 
+    @property
+    def measured_chunks(self) -> int:
+        """The chunks that take every measure, for the surrogates.
+
+        The rest need only the study's `im`.
+        """
+        enough = max(_FULLY_MEASURED, 200 * self.study.surrogate.analyses)
+        needed = -(-enough // (_SEQUENCES_A_CHUNK * self.study.length))
+        return min(needed, self.chunks) if self.study.im else self.chunks
+
     def identity(self) -> Iterator[object]:
         """What the results depend on."""
         yield self.study.model_dump_json(include={"building", "sequences", "length", "seed"})
+        yield self.measured_chunks
         yield self.study.records and self.study.records.scale.model_dump_json()
         yield from (
             *self.study.measure_set.labels,
@@ -38,7 +50,8 @@ class Sequences:
         )
 
     def __call__(self, chunk: int) -> pd.DataFrame:
-        study, measures = self.study, self.study.measure_set
+        study = self.study
+        measures = study.measure_set if chunk < self.measured_chunks else study.measures_called(())
         numbers = np.arange(study.sequences)[chunk * _SEQUENCES_A_CHUNK :][:_SEQUENCES_A_CHUNK]
         rng, response, parts = np.random.default_rng([study.seed, chunk]), None, []
         for position in range(study.length):

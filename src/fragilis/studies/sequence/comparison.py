@@ -33,8 +33,10 @@ class Comparison:
     notices: tuple[Notice, ...]
 
     @classmethod
-    def of(cls, study: SequenceStudy, runs: Runs) -> Self:
-        """Train on each design in turn, and measure its distance from the brute force."""
+    def of(cls, study: SequenceStudy, runs: Runs, every: Runs) -> Self:
+        """Train on designs from `runs`, and measure their distance from the curves
+        of `every` one.
+        """
         limits, options = np.array(study.thresholds), study.surrogate
         pool = Pool.of(study.measure_set.labels, runs.measures, runs.measures, options)
         rng = np.random.default_rng([study.seed, 1, 1])
@@ -46,12 +48,14 @@ class Comparison:
 
         designs = [design() for _ in range(options.designs)]
         outcome = Outcome.of([designs[0][1]], 0 if study.im else None)
-        im = runs.measures[:, outcome.measure]
+        starts = {
+            i: every.take(np.flatnonzero(every.initial == i)) for i in designs[0][1].surrogates
+        }
         truth = {
             i: curves.counted_table(
-                im[members[i]], runs.demand[members[i]], limits[i:], _TRUTH_REPLICATES, rng
+                own.measures[:, outcome.measure], own.demand, limits[i:], _TRUTH_REPLICATES, rng
             )
-            for i in designs[0][1].surrogates
+            for i, own in starts.items()
         }
         rows = [
             _distances(
@@ -65,18 +69,18 @@ class Comparison:
             for number, (used, fit) in enumerate(designs, 1)
             for i in truth
         ]
-        counts = runs.transitions(len(limits) + 1)
+        counts = every.transitions(len(limits) + 1)
         outcome.tables["transitions"] = transition_table(counts).assign(group="")[
             outcome.tables["transitions"].columns
         ]
         notices = [
             Notice.of(
                 FewObservationsWarning,
-                f"Only {len(members[i]):,} analyses start in DS{i}, so the brute force is itself "
-                "uncertain. Run more sequences.",
+                f"Only {len(starts[i].demand):,} analyses start in DS{i}, so the brute force is "
+                "itself uncertain. Run more sequences.",
             )
             for i in truth
-            if len(members[i]) < FEW_FOR_BRUTE_FORCE
+            if len(starts[i].demand) < FEW_FOR_BRUTE_FORCE
         ]
         sets = tuple(curves.curve_set(table, i) for i, table in truth.items())
         return cls(outcome, sets, counts, pd.concat(rows, ignore_index=True), tuple(notices))

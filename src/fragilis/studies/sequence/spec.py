@@ -63,5 +63,9 @@ class SequenceStudy(Study):
     @property
     def measure_set(self) -> MeasureSet:
         """The measures, with `im` first if there is one."""
-        names = [*filter(None, [self.im]), *self.measures]
-        return MeasureSet(names, first_period=float(f"{self.building.periods[0]:.3g}"))
+        return self.measures_called(self.measures)
+
+    def measures_called(self, names: tuple[str, ...]) -> MeasureSet:
+        """`im`, if there is one, and then `names`."""
+        period = float(f"{self.building.periods[0]:.3g}")
+        return MeasureSet([*filter(None, [self.im]), *names], first_period=period)

@@ -1,9 +1,12 @@
 """The study kind `sequence`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from fragilis.campaign.store import Store
 from fragilis.errors import ConvergenceWarning, FitError, InputWarning
@@ -43,11 +46,15 @@ def run(study: SequenceStudy, run: StudyRun) -> SequenceResult:
         generated(study.motions, count, study.seed) if study.motions else recorded(study.records)
     )
     task = Sequences(study, motions.source)
-    runs, notices = _sound_runs(
-        study, run.campaigns.run("sequences", task, task.chunks, task.identity())
+    store = run.campaigns.run("sequences", task, task.chunks, task.identity())
+    runs, failed = _sound_runs(study, store, labels, task.measured_chunks)
+    every, failed = (
+        _sound_runs(study, store, labels[:1], task.chunks) if study.im else (runs, failed)
     )
+    message = f"{failed:,} analyses failed numerically or followed a failure, and were left out."
+    notices = [Notice.of(ConvergenceWarning, message)] if failed else []
     try:
-        comparison = Comparison.of(study, runs)
+        comparison = Comparison.of(study, runs, every)
     except FitError as error:
         raise FitError(f"{run.path}: the analyses ran, but cannot be fitted: {error}.") from None
     outcome = comparison.outcome
@@ -80,11 +87,14 @@ def run(study: SequenceStudy, run: StudyRun) -> SequenceResult:
     )
 
 
-def _sound_runs(study: SequenceStudy, store: Store) -> tuple[Runs, list[Notice]]:
-    """The analyses, less those from a numerical failure onward in their sequence."""
-    labels = list(study.measure_set.labels)
-    table = store.read(["sequence", "max_drift"])
-    measures = np.concatenate([chunk.to_numpy() for chunk in store.chunks(labels)])
+def _sound_runs(
+    study: SequenceStudy, store: Store, labels: Sequence[str], chunks: int
+) -> tuple[Runs, int]:
+    """The first chunks' analyses, less those from a numerical failure onward, and how many those
+    are.
+    """
+    table = pd.concat(islice(store.chunks(["sequence", "max_drift", *labels]), chunks))
+    measures = table[list(labels)].to_numpy()
     if not (finite := np.isfinite(measures).all(axis=0)).all():
         raise FitError(f"A motion has no {labels[finite.argmin()]}. Remove records of zeros.")
     runs = Runs.of(
@@ -93,9 +103,5 @@ def _sound_runs(study: SequenceStudy, store: Store) -> tuple[Runs, list[Notice]]
         table["max_drift"].to_numpy(),
         np.array(study.thresholds),
     )
-    if not (failed := np.isnan(runs.demand)).any():
-        return runs, []
-    message = (
-        f"{failed.sum():,} analyses failed numerically or followed a failure, and were left out."
-    )
-    return runs.take(np.flatnonzero(~failed)), [Notice.of(ConvergenceWarning, message)]
+    failed = np.isnan(runs.demand)
+    return (runs.take(np.flatnonzero(~failed)) if failed.any() else runs), int(failed.sum())

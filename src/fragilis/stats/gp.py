@@ -1,0 +1,179 @@
+"""Gaussian-process regression, with intervals that allow for not knowing the hyperparameters.
+
+The kernel is squared-exponential with a noise term (Rasmussen and Williams 2006). The mean and the
+signal's variance are integrated out, which makes predictions Student's t. The length scales and the
+noise are at their posterior mode, and their uncertainty adds to the variance to first order
+(Zimmerman and Cressie 1992).
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg, optimize
+
+from fragilis._arrays import Floats, Ints
+
+STARTS = 4
+MOST_TUNED = 400
+"""Past this many points, an even selection of them sets the hyperparameters."""
+
+# Normal priors, and bounds, for the logarithms of a length (in standard deviations) and of the
+# noise's share of the variance.
+_LENGTH, _NOISE = (1.0, 1.5, -2.5, 6.0), (-8.0, 4.0, -18.0, 4.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    """`owner` gives each column of `x` its length scale; `theta` is their logarithms, then the
+    noise's.
+    """
+
+    x: Floats
+    y: Floats
+    owner: Ints
+    theta: Floats
+
+    @property
+    def freedom(self) -> int:
+        """The degrees of freedom of a prediction."""
+        return max(len(self.y) - len(self.theta) - 1, 3)
+
+    def predict(self, x: Floats) -> tuple[Floats, Floats]:
+        """The mean and the squared scale of a new observation at each row, noise included."""
+        k, z, size = self._kernel(x), x / self._lengths, len(self.owner)
+        sums = k @ self._weights
+        whitened = linalg.blas.dtrmm(1.0, self._inverse_root, k.T, lower=True, overwrite_b=True)
+        variance = np.maximum(1 - np.einsum("ij,ij->j", whitened, whitened), 0) + np.exp(
+            self.theta[-1]
+        )
+        variance += (1 - sums[:, 1]) ** 2 / self._ones.sum()
+        first, second, gradient = np.split(sums[:, 2:], [size, 2 * size], axis=1)
+        gradient = (
+            gradient
+            + (z**2 * sums[:, :1] - 2 * z * first + second) @ self._groups
+            + self._mean_gradient
+        )
+        doubt = np.einsum("ij,ij->i", gradient @ self._theta_covariance, gradient)
+        return self._mean + sums[:, 0], self._variance * variance + 2 * doubt
+
+    def leave_one_out(self) -> tuple[Floats, Floats]:
+        """Each point's error when predicted from the others, and its squared
+        scale (Dubrule 1983).
+        """
+        diagonal = np.diag(self._projection)
+        return self._alpha / diagonal, self._variance / diagonal
+
+    def cost(self) -> tuple[float, Floats]:
+        """Minus the log posterior of `theta`, and its gradient."""
+        mean, sd = _priors(len(self.theta))[:2]
+        value = (len(self.y) - 1) / 2 * np.log(self._variance) - np.log(
+            np.diag(self._inverse_root)
+        ).sum()
+        value += np.log(self._ones.sum()) / 2 + (((self.theta - mean) / sd) ** 2).sum() / 2
+        inner = self._projection - np.outer(self._alpha, self._alpha) / self._variance
+        return value, np.tensordot(self._derivatives, inner) / 2 + (self.theta - mean) / sd**2
+
+    def _kernel(self, x: Floats) -> Floats:
+        z, own = x / self._lengths, self.x / self._lengths
+        left = np.column_stack([z, -0.5 * (z**2).sum(axis=1), np.ones(len(z))])
+        exponent = left @ np.vstack([own.T, np.ones(len(own)), -0.5 * (own**2).sum(axis=1)])
+        return np.exp(exponent, out=exponent)
+
+    @cached_property
+    def _lengths(self) -> Floats:
+        return np.asarray(np.exp(self.theta[self.owner]))
+
+    @cached_property
+    def _groups(self) -> Floats:
+        return np.asarray(np.eye(len(self.theta))[self.owner])
+
+    @cached_property
+    def _inverse_root(self) -> Floats:
+        matrix = self._kernel(self.x) + (np.exp(self.theta[-1]) + 1e-10) * np.eye(len(self.y))
+        return np.asfortranarray(linalg.lapack.dtrtri(np.linalg.cholesky(matrix), lower=True)[0])
+
+    @cached_property
+    def _ones(self) -> Floats:
+        return np.asarray(self._inverse_root.T @ self._inverse_root.sum(axis=1))
+
+    @cached_property
+    def _projection(self) -> Floats:
+        """The inverse covariance, with the unknown mean taken out."""
+        inverse = self._inverse_root.T @ self._inverse_root
+        return np.asarray(inverse - np.outer(self._ones, self._ones) / self._ones.sum())
+
+    @cached_property
+    def _mean(self) -> float:
+        return float(self._ones @ self.y / self._ones.sum())
+
+    @cached_property
+    def _alpha(self) -> Floats:
+        return np.asarray(self._inverse_root.T @ (self._inverse_root @ (self.y - self._mean)))
+
+    @cached_property
+    def _variance(self) -> float:
+        return max(float((self.y - self._mean) @ self._alpha) / (len(self.y) - 1), 1e-30)
+
+    @cached_property
+    def _derivatives(self) -> Floats:
+        """Of the covariance matrix, by each element of `theta`."""
+        z, out = self.x / self._lengths, np.zeros((len(self.theta), len(self.y), len(self.y)))
+        for column, owner in zip(z.T, self.owner, strict=True):
+            out[owner] += (column[:, None] - column) ** 2
+        out *= self._kernel(self.x)
+        out[-1] = np.exp(self.theta[-1]) * np.eye(len(self.y))
+        return out
+
+    @cached_property
+    def _theta_covariance(self) -> Floats:
+        products = self._projection @ self._derivatives
+        traces = np.trace(products, axis1=1, axis2=2)
+        information = np.einsum("aij,bji->ab", products, products) - np.outer(traces, traces) / (
+            len(self.y) - 1
+        )
+        return np.asarray(
+            np.linalg.inv(information / 2 + np.diag(_priors(len(self.theta))[1] ** -2))
+        )
+
+    @cached_property
+    def _mean_gradient(self) -> Floats:
+        return np.asarray(-(self._derivatives @ self._alpha) @ self._ones / self._ones.sum())
+
+    @cached_property
+    def _weights(self) -> Floats:
+        """Every vector that a prediction needs the kernel's product with, side by side."""
+        z, alpha = self.x / self._lengths, self._alpha[:, None]
+        change = -self._projection @ (self._derivatives @ self._alpha).T
+        return np.hstack([alpha, self._ones[:, None], alpha * z, alpha * z**2, change])
+
+
+def fit_process(
+    x: Floats, y: Floats, owner: Ints, rng: np.random.Generator, starts: int = STARTS
+) -> Process:
+    """Find the hyperparameters from several starts. Columns of `x` should be standardised."""
+    mean, sd, low, high = _priors(owner.max() + 2)
+    if np.ptp(y) < 1e-12:
+        return Process(x, y, owner, mean)
+    some = np.linspace(0, len(y) - 1, min(len(y), MOST_TUNED)).astype(int)
+    points = np.clip(
+        mean + sd * np.vstack([0 * mean, 0.7 * rng.standard_normal((starts - 1, len(mean)))]),
+        low,
+        high,
+    )
+    found = [
+        optimize.minimize(
+            lambda theta: Process(x[some], y[some], owner, theta).cost(),
+            start,
+            jac=True,
+            method="L-BFGS-B",
+            bounds=optimize.Bounds(low, high),
+            options={"ftol": 1e-6},
+        )
+        for start in points
+    ]
+    return Process(x, y, owner, min(found, key=lambda result: result.fun).x)
+
+
+def _priors(size: int) -> Floats:
+    return np.array([*[_LENGTH] * (size - 1), _NOISE]).T

@@ -1,0 +1,1 @@
+"""Classes of reinforced-concrete frames, analysed at a few designs and predicted at all."""
