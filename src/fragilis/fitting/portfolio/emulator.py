@@ -129,8 +129,12 @@ class Emulator(Frozen):
 
     @cached_property
     def _widening(self) -> Floats:
-        """Variances are raised, never lowered, to what leaving one out shows."""
-        return np.maximum([(z**2).mean(axis=1) for z in self._standardised], 1)
+        """Variances are raised, never lowered, to what leaving one out shows.
+
+        The hyperparameters were fitted to those same points, and so cost degrees of freedom.
+        """
+        pairs = zip(self._standardised, self.processes, strict=True)
+        return np.maximum([(z**2).sum(axis=1) / level[0].freedom for z, level in pairs], 1)
 
     @cached_property
     def _correlations(self) -> list[Floats]:
