@@ -11,6 +11,7 @@ import fragilis
 from tests.support import ROOT
 
 PRIVATE = {"CurveSet.curves", "Table.describe", "Table.find", "Surrogate.emulator"}
+PRIVATE |= {"Basis.mean", "Basis.noise", "Basis.shapes", "Basis.widening"}
 PRIVATE |= {
     f"{rule}.{member}"
     for rule in ("Elastic", "Bilinear", "BoucWen", "Takeda", "Pinching")

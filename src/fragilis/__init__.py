@@ -33,6 +33,10 @@ if TYPE_CHECKING:
     from fragilis.workflows.analyses import AnalysisFit
     from fragilis.workflows.assets import assess_assets
     from fragilis.workflows.campaign import read_campaign, run_campaign
+    from fragilis.workflows.city.basis import Basis, read_basis
+    from fragilis.workflows.city.mapping import CityMap, map_city
+    from fragilis.workflows.city.sensors import SensorNetwork, place_sensors
+    from fragilis.workflows.city.update import update_city
     from fragilis.workflows.cloud import fit_cloud
     from fragilis.workflows.export import export_model
     from fragilis.workflows.ida import fit_ida
@@ -59,9 +63,11 @@ def __dir__() -> list[str]:
 
 _HOMES = {
     "AnalysisFit": "workflows.analyses",
+    "Basis": "workflows.city.basis",
     "Bilinear": "structures.hysteresis",
     "BoucWen": "structures.hysteresis",
     "Capacity": "structures.frame.capacity",
+    "CityMap": "workflows.city.mapping",
     "CurveSet": "model.curve_set",
     "Elastic": "structures.hysteresis",
     "FragilityModel": "model.fragility",
@@ -79,6 +85,7 @@ _HOMES = {
     "Response": "structures.shear.response",
     "RiskResult": "workflows.risk",
     "Section": "structures.frame.drawing",
+    "SensorNetwork": "workflows.city.sensors",
     "ShearBuilding": "structures.shear.building",
     "Spectrum": "motions.spectra",
     "Storey": "structures.shear.building",
@@ -97,10 +104,13 @@ _HOMES = {
     "fit_stripes": "workflows.stripes",
     "fit_survey": "workflows.survey",
     "frame_pushover": "structures.frame.numerical",
+    "map_city": "workflows.city.mapping",
     "measure_records": "workflows.records",
     "moment_curvature": "structures.frame.section",
+    "place_sensors": "workflows.city.sensors",
     "process_record": "motions.processing",
     "pushover": "structures.shear.pushover",
+    "read_basis": "workflows.city.basis",
     "read_campaign": "workflows.campaign",
     "read_hazard": "files.hazard",
     "read_model": "files.models",
@@ -114,13 +124,16 @@ _HOMES = {
     "slama": "structures.frame.slama",
     "synthesise_motions": "workflows.studies.motions",
     "time_history": "structures.shear.time_history",
+    "update_city": "workflows.city.update",
 }
 
 __all__ = [
     "AnalysisFit",
+    "Basis",
     "Bilinear",
     "BoucWen",
     "Capacity",
+    "CityMap",
     "CurveSet",
     "Elastic",
     "FragilityModel",
@@ -138,6 +151,7 @@ __all__ = [
     "Response",
     "RiskResult",
     "Section",
+    "SensorNetwork",
     "ShearBuilding",
     "Spectrum",
     "Storey",
@@ -158,10 +172,13 @@ __all__ = [
     "fit_stripes",
     "fit_survey",
     "frame_pushover",
+    "map_city",
     "measure_records",
     "moment_curvature",
+    "place_sensors",
     "process_record",
     "pushover",
+    "read_basis",
     "read_campaign",
     "read_hazard",
     "read_model",
@@ -175,4 +192,5 @@ __all__ = [
     "slama",
     "synthesise_motions",
     "time_history",
+    "update_city",
 ]

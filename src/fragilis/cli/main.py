@@ -10,6 +10,7 @@ import typer
 
 from fragilis._version import __version__
 from fragilis.cli import (
+    city,
     console,
     example,
     export,
@@ -39,6 +40,7 @@ app.command()(risk.risk)
 app.command()(export.export)
 app.command()(run.run)
 app.add_typer(portfolio.app, name="portfolio")
+app.add_typer(city.app, name="city")
 app.add_typer(records.app, name="records")
 for command in (fit_analyses.cloud, fit_analyses.stripes, fit_analyses.ida, fit_sequence.sequence):
     fit.app.command()(command)

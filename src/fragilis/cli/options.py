@@ -34,6 +34,7 @@ Folder = Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="Whe
 Groups = Annotated[
     list[str] | None, text("NAME", "Use only this group; * and ? are wildcards. May be repeated.")
 ]
+CsvFile = Annotated[Path, typer.Option("-o", "--output", metavar="FILE.csv", help="The result.")]
 Im = Annotated[str, column("The intensity.")]
 By = Annotated[str | None, column("Fit each group of this column on its own.")]
 Where = Annotated[list[str] | None, text("COL=VALUE", "Use only these rows. May be repeated.")]

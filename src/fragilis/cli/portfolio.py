@@ -52,9 +52,7 @@ def fit(
 def predict(
     directory: Annotated[Path, typer.Argument(metavar="DIR", help="Holds surrogate.json.")],
     inventory: Annotated[Path, typer.Argument(help="One row a building.")],
-    output: Annotated[
-        Path, typer.Option("-o", "--output", metavar="FILE.csv", help="The predictions.")
-    ],
+    output: o.CsvFile,
     model: Annotated[Path | None, o.text("FILE", "Also save a model of every building.")] = None,
     names: Annotated[str | None, o.column("What to call the buildings in --model.")] = None,
     class_model: Annotated[
@@ -69,10 +67,13 @@ def predict(
 ) -> None:
     """Give each building of an inventory its medians and dispersions, with 95% intervals."""
     from fragilis.files.csv_out import csv_parts, csv_text
+    from fragilis.files.models import stored_path
     from fragilis.files.output import write_file
-    from fragilis.workflows.surrogate import surrogate_path
 
-    surrogate, inputs = fragilis.read_surrogate(directory), [surrogate_path(directory), inventory]
+    surrogate, inputs = (
+        fragilis.read_surrogate(directory),
+        [stored_path("surrogate", directory), inventory],
+    )
     table = o.TableFile(inventory, sheet, encoding, delimiter, decimal, header).read()
     with console.working("Predicting"):
         models = {model: surrogate.building_model(table, names=names)} if model else {}

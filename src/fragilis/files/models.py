@@ -5,6 +5,7 @@ import json
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
+from typing import TypeVar
 
 from fragilis.errors import LimitError, ModelError
 from fragilis.files.exchange.groups import select_groups
@@ -12,6 +13,7 @@ from fragilis.model import storage
 from fragilis.model.fragility import FragilityModel
 from fragilis.model.provenance import warn_all
 
+T = TypeVar("T")
 MAX_BYTES = 2 * 1024**3
 
 
@@ -22,12 +24,7 @@ def read_model(path: str | PathLike[str], *, groups: Sequence[str] | None = None
     are wildcards; a file that mixes intensity measures needs it.
     """
     path = model_path(path)
-    try:
-        if path.stat().st_size > MAX_BYTES:
-            raise LimitError(f"{path} is larger than the limit of 2 GB for a model.")
-        content = path.read_bytes()
-    except OSError as error:
-        raise ModelError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    content = _content(path)
     head = content[:65536].decode(json.detect_encoding(content), errors="replace").lstrip()
     if head.startswith("<"):
         from fragilis.files.exchange.nrml_in import read_nrml
@@ -71,4 +68,24 @@ def only_groups(model: FragilityModel, groups: Sequence[str], source: str) -> Fr
 
 def model_path(path: str | PathLike[str]) -> Path:
     """The file that `read_model` opens."""
-    return Path(path) / "model.json" if Path(path).is_dir() else Path(path)
+    return stored_path("model", path)
+
+
+def stored_path(name: str, path: str | PathLike[str]) -> Path:
+    """A file, or the one called after the format `name` in a folder."""
+    return Path(path) / f"{name}.json" if Path(path).is_dir() else Path(path)
+
+
+def read_stored(name: str, kind: type[T], path: str | PathLike[str]) -> T:
+    """Read versioned JSON of the format `name`."""
+    path = stored_path(name, path)
+    return storage.loads(name, kind, _content(path), str(path))
+
+
+def _content(path: Path) -> bytes:
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise LimitError(f"{path} is larger than the limit of 2 GB.")
+        return path.read_bytes()
+    except OSError as error:
+        raise ModelError(f"Cannot read {path}: {error.strerror}. Check the path.") from None

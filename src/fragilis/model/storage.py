@@ -11,7 +11,7 @@ from fragilis.errors import LimitError, ModelError
 
 T = TypeVar("T")
 
-VERSIONS = {"model": 1, "campaign": 1, "surrogate": 1}
+VERSIONS = {"model": 1, "campaign": 1, "surrogate": 1, "basis": 1, "city": 1}
 """The version in which each format is written. Every earlier one must go on opening."""
 
 MAX_NESTING = 50
@@ -26,7 +26,7 @@ def dumps(name: str, value: object) -> str:
 
 def loads(name: str, kind: type[T], content: bytes, source: str) -> T:
     """Read what `dumps` wrote. `source` names the file in errors."""
-    document = _parse(content, source)
+    document = parse_json(content, source)
     if not isinstance(document, dict) or document.pop("format", None) != f"fragilis-{name}":
         raise ModelError(f"{source} is JSON, but not a fragilis {name}. Give a {name}.json.")
     version = document.pop("format_version", None)
@@ -58,7 +58,8 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
 _cached_adapter = cache(TypeAdapter[Any])
 
 
-def _parse(content: bytes, source: str) -> object:
+def parse_json(content: bytes, source: str) -> object:
+    """Parse JSON that is not nested too deeply."""
     try:
         text = content.decode(json.detect_encoding(content))
         if _nesting(text) > MAX_NESTING:

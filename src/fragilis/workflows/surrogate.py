@@ -14,7 +14,8 @@ from pydantic.dataclasses import dataclass
 
 from fragilis._arrays import Ints
 from fragilis._atomic import write_text
-from fragilis.errors import ExtrapolationWarning, InputError, InputWarning, ModelError
+from fragilis.errors import ExtrapolationWarning, InputError, InputWarning
+from fragilis.files.models import read_stored
 from fragilis.files.tables import Selection, TableLike, as_table
 from fragilis.fitting.portfolio import curves
 from fragilis.fitting.portfolio.attributes import Attribute, Columns, take
@@ -189,16 +190,6 @@ def _column(rows: Selection, attribute: Attribute) -> NDArray[Any]:
     return rows.numbers(attribute.name, sign="any") * factor
 
 
-def surrogate_path(path: str | PathLike[str]) -> Path:
-    """The file that `read_surrogate` opens."""
-    return Path(path) / "surrogate.json" if Path(path).is_dir() else Path(path)
-
-
 def read_surrogate(path: str | PathLike[str]) -> Surrogate:
     """Read a `surrogate.json`, or the one in a folder of results."""
-    path = surrogate_path(path)
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise ModelError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    return storage.loads("surrogate", Surrogate, content, str(path))
+    return read_stored("surrogate", Surrogate, path)

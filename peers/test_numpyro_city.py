@@ -1,0 +1,28 @@
+import jax
+import numpy as np
+import pandas as pd
+from numpyro import infer
+
+from fragilis.fitting.city.ledger import Header, Ledger
+from fragilis.model.fragility import IntensityMeasure
+from peers.numpyro_city import arrays, model
+from tests.city.toy import city
+
+
+def test_a_small_city_against_nuts():
+    tables = city(120, 10)[1]
+    sampler = infer.MCMC(infer.NUTS(model), num_warmup=500, num_samples=3000, progress_bar=False)
+    sampler.run(jax.random.key(0), *arrays(tables))
+    draws = np.asarray(sampler.get_samples()["line"])
+    rows = pd.concat(tables).assign(im_error=0.0, edp_error=0.0)
+    lines = Ledger(Header(intensity=IntensityMeasure("PGA"))).after("all", rows).lines
+    gaps, ratios = (
+        abs(lines.mean - draws.mean(axis=0)) / draws.std(axis=0),
+        np.sqrt(lines.covariance[::2]) / draws.std(axis=0),
+    )
+    print(
+        f"means within {gaps.max():.2f} sd; sds {ratios.min():.2f} to {ratios.max():.2f} times, "
+        f"{ratios.mean():.2f} on average"
+    )
+    assert gaps.max() < 0.2
+    assert 0.9 < ratios.mean() < 1.1

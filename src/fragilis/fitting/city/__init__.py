@@ -1,0 +1,1 @@
+"""A city from a few sensors (Tang et al. 2025)."""

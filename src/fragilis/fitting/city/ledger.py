@@ -1,0 +1,106 @@
+"""What a city has learned: six sums a building, and the names of the events behind them."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from fragilis._arrays import Floats
+from fragilis.errors import InputError
+from fragilis.model.fragility import IntensityMeasure
+from fragilis.model.frozen import Frozen
+from fragilis.stats.hierarchical import Lines, Sums, fit_lines
+
+TYPICAL_SCATTER = 0.3
+"""An observation whose error is this large counts for half of a measurement."""
+
+SUMS = list(Sums._fields)
+
+
+class Event(Frozen):
+    """`uncertainty` is the typical standard deviation of a building's ln(demand) after it."""
+
+    name: str
+    checksum: str
+    uncertainty: float
+
+
+class Header(Frozen):
+    """What a store says of itself."""
+
+    intensity: IntensityMeasure
+    demand_unit: str = ""
+    events: tuple[Event, ...] = ()
+
+
+def summarise(observations: pd.DataFrame) -> pd.DataFrame:
+    """From rows of `building, type, im, edp, im_error, edp_error, lon, lat`, one row a building.
+
+    A reconstructed value counts for less than a measurement. It is also smoother than the truth,
+    so the variance that it lacks is added to the squares.
+    """
+    x, y = np.log(observations["im"]), np.log(observations["edp"])
+    weight = 1 / (
+        1 + (observations["im_error"] ** 2 + observations["edp_error"] ** 2) / TYPICAL_SCATTER**2
+    )
+    terms = (1, x, y, x * x, x * y, y * y + observations["edp_error"] ** 2)
+    rows = observations.assign(**{n: weight * t for n, t in zip(SUMS, terms, strict=True)})
+    return _merged(rows.assign(im_low=observations["im"], im_high=observations["im"]))
+
+
+def checksum(observations: pd.DataFrame) -> str:
+    """The same for the same values in any order."""
+    rows = pd.util.hash_pandas_object(
+        observations[["building", "type", "im", "edp", "im_error", "edp_error"]], index=False
+    )
+    return hashlib.sha256(np.sort(rows.to_numpy()).tobytes()).hexdigest()[:16]
+
+
+def _merged(rows: pd.DataFrame) -> pd.DataFrame:
+    how = {"type": "first", "lon": "first", "lat": "first", "im_low": "min", "im_high": "max"}
+    by_building = rows.groupby("building", sort=False)
+    table = by_building.agg(how | dict.fromkeys(SUMS, "sum"))
+    if (clash := rows["type"].to_numpy() != table["type"].to_numpy()[by_building.ngroup()]).any():
+        name, kind = rows.iloc[int(clash.argmax())][["building", "type"]]
+        raise InputError(
+            f"Building {name!r} is given as type {kind!r}, but was {table.at[name, 'type']!r}. "
+            "Give a rebuilt one a new name."
+        )
+    return table.reset_index()
+
+
+@dataclass(frozen=True, eq=False)
+class Ledger:
+    """`buildings` is as `summarise` gives it, added up over the events."""
+
+    header: Header
+    buildings: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def after(self, name: str, observations: pd.DataFrame) -> Self:
+        """The ledger with one more event.
+
+        Sums do not care about order, so neither does the result.
+        """
+        ledger = type(self)(
+            self.header, _merged(pd.concat([self.buildings, summarise(observations)]))
+        )
+        uncertainty = float(f"{np.median(np.sqrt(ledger.lines.covariance[0])):.4g}")
+        events = (
+            *self.header.events,
+            Event(name=name, checksum=checksum(observations), uncertainty=uncertainty),
+        )
+        return type(self)(self.header.model_copy(update={"events": events}), ledger.buildings)
+
+    @cached_property
+    def types(self) -> pd.Categorical:
+        """Each building's type."""
+        return pd.Categorical(self.buildings["type"])
+
+    @cached_property
+    def lines(self) -> Lines:
+        """The regression of ln(demand) on ln(intensity)."""
+        sums: list[Floats] = [self.buildings[name].to_numpy() for name in SUMS]
+        return fit_lines(Sums(*sums), self.types.codes.astype(np.int64))

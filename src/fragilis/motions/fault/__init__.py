@@ -1,0 +1,1 @@
+"""Stochastic Green's functions: from a finite fault to the surface of layered sites."""

@@ -1,0 +1,1 @@
+"""A city under simulated earthquakes, from the fault to the map (Tang et al. 2025)."""

@@ -1,0 +1,63 @@
+"""Columns that the city's tables share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from fragilis._arrays import Floats
+from fragilis.errors import TableError
+from fragilis.files.tables import Selection
+
+
+def present(rows: Selection, *names: str) -> str | None:
+    """The first of `names` that the table has a column for."""
+    for name in names:
+        try:
+            rows.table.find(name)
+        except TableError:
+            continue
+        return name
+    return None
+
+
+def texts(rows: Selection, column: str | int, *, unique: bool = False) -> NDArray[Any]:
+    """A column of names, as text."""
+    codes, names = rows.labels(column)
+    if unique and len(names) < np.count_nonzero(codes >= 0):
+        repeated = codes >= 0
+        repeated[np.unique(codes, return_index=True)[1]] = False
+        rows.refuse(repeated, column, "is in the table twice. Give each building one row.")
+    return np.array([*names, ""], object)[codes]
+
+
+def position(rows: Selection, *, optional: bool) -> tuple[Floats, Floats]:
+    """Longitude and latitude in degrees; NaN where they are optional and absent."""
+    found = []
+    for names, limit in ((("lon", "longitude"), 180), (("lat", "latitude"), 90)):
+        if (column := present(rows, *names)) is None and optional:
+            found.append(np.full(len(rows.keep), np.nan))
+            continue
+        found.append(rows.numbers(column or names[0], sign="any", optional=optional))
+        rows.refuse(
+            np.abs(found[-1]) > limit,
+            column or names[0],
+            f"is not within ±{limit} degrees. Use WGS 84.",
+        )
+    return found[0], found[1]
+
+
+def log_error(rows: Selection, name: str, prefix: str) -> Floats:
+    """The standard deviation of ln(`name`): from `<prefix>error`, or a 90% interval,
+    or else zero.
+    """
+    if present(rows, f"{prefix}error"):
+        return np.nan_to_num(rows.numbers(f"{prefix}error", optional=True))
+    if not present(rows, f"{prefix}lower"):
+        return np.zeros(len(rows.keep))
+    lower, upper = (
+        rows.numbers(prefix + end, sign="positive", optional=True) for end in ("lower", "upper")
+    )
+    rows.refuse(upper < lower, f"{prefix}upper", f"is below the lower end of {name}.")
+    return np.nan_to_num(np.log(upper / lower) / (2 * special.ndtri(0.95)))
