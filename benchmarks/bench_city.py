@@ -63,7 +63,9 @@ def against_svi():
         infer.autoguide.AutoNormal(model, init_loc_fn=infer.init_to_mean),
     )
     svi, found = (
-        infer.SVI(model, guide, optim.Adam(lambda step: 0.1 * 0.998**step), infer.Trace_ELBO()),
+        infer.SVI(
+            model, guide, optim.Adam(lambda step: 0.1 * 0.998**step, b2=0.9), infer.Trace_ELBO()
+        ),
         [],
     )
     peer = best_time(

@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from fragilis.workflows.city.sensors import SensorNetwork, place_sensors
     from fragilis.workflows.city.update import update_city
     from fragilis.workflows.cloud import fit_cloud
+    from fragilis.workflows.comparison import Comparison, compare_models
     from fragilis.workflows.export import export_model
     from fragilis.workflows.ida import fit_ida
     from fragilis.workflows.portfolio import PortfolioFit, fit_portfolio
@@ -68,6 +69,7 @@ _HOMES = {
     "BoucWen": "structures.hysteresis",
     "Capacity": "structures.frame.capacity",
     "CityMap": "workflows.city.mapping",
+    "Comparison": "workflows.comparison",
     "CurveSet": "model.curve_set",
     "Elastic": "structures.hysteresis",
     "FragilityModel": "model.fragility",
@@ -95,6 +97,7 @@ _HOMES = {
     "Takeda": "structures.hysteresis",
     "assess_assets": "workflows.assets",
     "assess_risk": "workflows.risk",
+    "compare_models": "workflows.comparison",
     "equivalent_building": "structures.frame.slama",
     "export_model": "workflows.export",
     "fit_cloud": "workflows.cloud",
@@ -134,6 +137,7 @@ __all__ = [
     "BoucWen",
     "Capacity",
     "CityMap",
+    "Comparison",
     "CurveSet",
     "Elastic",
     "FragilityModel",
@@ -162,6 +166,7 @@ __all__ = [
     "__version__",
     "assess_assets",
     "assess_risk",
+    "compare_models",
     "equivalent_building",
     "errors",
     "export_model",

@@ -90,13 +90,12 @@ def test_pga_against_a_ground_motion_model(magnitude):
         pygmm.Scenario(mag=magnitude, dist_jb=r, v_s30=760, mechanism="SS") for r in kilometres
     )
     ratios = ours / [pygmm.BooreStewartSeyhanAtkinson2014(s).pga for s in scenarios]
-    print(magnitude, ratios.round(2))
     assert ((ratios > 0.5) & (ratios < 2)).all()
 
 
 @pytest.mark.parametrize("code", CODE_LEVELS)
 def test_capacity_curves_against_the_hazus_tables(code):
-    """Hazus prints periods to two decimals, and displacements go with their square."""
+    """Hazus prints most periods to two decimals, and displacements go with their square."""
     for name, *published in pd.read_csv(public_data(f"hazus/{code}_capacity_data.csv")).to_numpy():
         own = hazus_type(name, 1, code)
         np.testing.assert_allclose(

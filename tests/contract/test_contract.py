@@ -94,3 +94,28 @@ def test_immutable(model):
         model.provenance.options["seed"] = 1
     with pytest.raises(ValueError, match="read-only"):
         model.curve_sets[0].median[0] = 1
+
+
+def test_goes_through_curves_risk_and_compare(model):
+    sets = sum(len(curves.states) for curves in model)
+    assert len(model.curves([0.5, 1.0])) == 2 * sets
+    im, (name, unit) = np.geomspace(0.01, 50, 12), dataclasses.astuple(model.intensity)
+    hazard = fragilis.HazardCurve(im, 1e-5 * im**-2, im_name=name, im_unit=unit)
+    assert fragilis.assess_risk(model, hazard).risk.annual_rate.between(0, 0.1001).all()
+    assert len(fragilis.compare_models([model]).summary) == sets
+
+
+@pytest.mark.parametrize("to", ["openquake", "pelicun"])
+def test_is_exported_and_read_back(model, to, tmp_path):
+    first = model.curve_sets[0]
+    options = {"groups": [first.group], "from_state": first.from_state or None}
+    if not model.intensity.unit:
+        options |= {"im_name": "PGA", "im_unit": "g"}
+    try:
+        fragilis.export_model(model, tmp_path / "exported", to=to, **options)
+    except fragilis.errors.InputError as error:
+        print("REFUSED", error)
+        raise
+    (read,) = fragilis.read_model(tmp_path / "exported")
+    finite = np.isfinite(first.median)
+    np.testing.assert_allclose(read.median[finite], first.median[finite], rtol=0.02)

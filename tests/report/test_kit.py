@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
 
+from fragilis._palette import state_styles
 from fragilis.model.fragility import FragilityModel
 from fragilis.model.provenance import InputFile, LeftOut, Notice, Provenance, RowLedger
 from fragilis.report.blocks import Section
 from fragilis.report.closing import closing_sections
 from fragilis.report.curves import curves_figure
 from fragilis.report.document import Report
-from fragilis.report.palette import state_styles
 from fragilis.report.parameters import parameter_table
 from fragilis.report.text import number, shortened, width
 

@@ -36,6 +36,7 @@ app = typer.Typer(
 )
 app.command()(example.example)
 app.command()(models.curves)
+app.command()(models.compare)
 app.command()(risk.risk)
 app.command()(export.export)
 app.command()(run.run)

@@ -1,8 +1,12 @@
 """The commands that use a saved model."""
 
 import sys
+from pathlib import Path
 from typing import Annotated
 
+import typer
+
+from fragilis.cli import console
 from fragilis.cli import options as o
 
 
@@ -23,3 +27,23 @@ def curves(
     table = loaded.curves(im, level)
     warn_all(caveats(loaded, im))
     sys.stdout.write(csv_text(table))
+
+
+def compare(
+    models: Annotated[
+        list[Path], typer.Argument(metavar="MODEL..", help="Model files or folders.")
+    ],
+    output: o.Folder,
+    level: o.Level = 0.9,
+    group: o.Groups = None,
+) -> None:
+    """Overlay models that share an intensity measure."""
+    from fragilis.files.models import model_path
+    from fragilis.files.output import check_folder
+    from fragilis.workflows.comparison import compare_models
+
+    check_folder(output, [model_path(model) for model in models])
+    result = compare_models(models, groups=group, level=level)
+    with console.working("Writing the report"):
+        result.save(output)
+    console.show_result(result.summary, output)

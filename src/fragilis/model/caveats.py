@@ -9,9 +9,14 @@ from fragilis.model.provenance import Notice
 _LASTING = {CrossingWarning.__name__, NotRisingWarning.__name__}
 
 
+def lasting(model: FragilityModel) -> list[Notice]:
+    """The warnings of the fit that make its curves unfit for some uses."""
+    return [notice for notice in model.provenance.warnings if notice.kind in _LASTING]
+
+
 def caveats(model: FragilityModel, im: Sequence[float] = ()) -> Iterator[Notice]:
     """Repeat the gravest warnings of the fit, and say which of `im` lie outside its data."""
-    yield from (notice for notice in model.provenance.warnings if notice.kind in _LASTING)
+    yield from lasting(model)
     if not all(curves.curves.uncertain for curves in model):
         yield Notice.of(
             InputWarning,

@@ -5,7 +5,7 @@ from dataclasses import field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import pandas as pd
@@ -16,10 +16,13 @@ from pydantic.dataclasses import dataclass
 from fragilis._arrays import Floats
 from fragilis._atomic import write_text
 from fragilis.errors import ModelError, UnknownGroupError, nearest_names
-from fragilis.model import storage, tabulate, transitions
+from fragilis.model import display, storage, tabulate, transitions
 from fragilis.model.curve_set import CurveSet
 from fragilis.model.families.lognormal import LognormalCurves
 from fragilis.model.provenance import Provenance
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MAX_STATES = 20
 _CONFIG = ConfigDict(extra="forbid")
@@ -135,6 +138,12 @@ class FragilityModel:
         """Every curve and its band at the given intensities, as `fragilis curves` prints them."""
         return tabulate.curves(self.curve_sets, at, level)
 
+    def plot(
+        self, ax: "Axes | None" = None, *, group: str | None = None, level: float = 0.9
+    ) -> "Axes":
+        """Draw the curves and bands, of every group or of one, on `ax` or the current axes."""
+        return display.plot(self, ax, group, level)
+
     def to_json(self) -> str:
         """The text of a model file."""
         return storage.dumps("model", self)
@@ -168,6 +177,9 @@ class FragilityModel:
     def __repr__(self) -> str:
         states = ", ".join(self.states)
         return f"<FragilityModel of {self.intensity.label}: {states}; {len(self.groups)} group(s)>"
+
+    def _repr_html_(self) -> str:
+        return display.table(self)
 
     @cached_property
     def _index(self) -> dict[tuple[str, str], CurveSet]:

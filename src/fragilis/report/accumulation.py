@@ -3,10 +3,10 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
+from fragilis._palette import state_styles
 from fragilis.model.fragility import FragilityModel
 from fragilis.report.blocks import Block, Figure, Paragraph, Section, Table
 from fragilis.report.chart import Legend, draw
-from fragilis.report.palette import state_styles
 from fragilis.report.text import number
 
 _MOST_FIGURES = 8

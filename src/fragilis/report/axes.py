@@ -8,8 +8,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from fragilis._arrays import Floats
+from fragilis._palette import state_styles
 from fragilis.report.chart import Legend
-from fragilis.report.palette import state_styles
 
 MOST_POINTS = 3000
 

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from fragilis._arrays import Floats
+from fragilis._palette import MUTED
 from fragilis.fitting.analyses.capacity import MATERIAL_CROSSING
 from fragilis.fitting.analyses.ida import Capacities, IdaCurve, capacities
 from fragilis.fitting.analyses.results import GroupCurves
@@ -18,7 +19,6 @@ from fragilis.report.blocks import Block, Facts, Figure, Paragraph, Table
 from fragilis.report.chart import Legend, draw
 from fragilis.report.curves import Fractions
 from fragilis.report.document import Report
-from fragilis.report.palette import MUTED
 from fragilis.report.text import fixed, number
 
 _MOST_STRIPES_LISTED = 40

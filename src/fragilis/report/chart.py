@@ -19,7 +19,7 @@ from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
-from fragilis.report.palette import INK, MUTED, RULE
+from fragilis._palette import INK, MUTED, RULE
 from fragilis.report.text import shortened
 
 WIDE = (5.7, 3.4)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from fragilis._palette import INK, MUTED, UNDAMAGED
 from fragilis.fitting.city.ledger import Event
 from fragilis.fitting.city.network import Network
 from fragilis.model.fragility import FragilityModel
@@ -17,7 +18,6 @@ from fragilis.report.closing import closing_sections
 from fragilis.report.curves import curves_figure
 from fragilis.report.document import Report
 from fragilis.report.maps import city_map, classes
-from fragilis.report.palette import INK, MUTED, UNDAMAGED
 from fragilis.report.text import fixed, number
 from fragilis.studies.city.watch import Field
 
@@ -187,7 +187,7 @@ def _by_type(model: FragilityModel, buildings: pd.DataFrame) -> Table:
     medians, by_type = [f"median_{state}" for state in model.states[1:]], buildings.groupby("type")
     typical, sizes = by_type[medians].median(), by_type.size().nlargest(_TYPES_LISTED)
     rows = [
-        (str(kind), fixed(size), *map(number, typical.loc[str(kind)]))
+        (str(kind), fixed(size), *map(number, typical.loc[str(kind)].to_numpy()))
         for kind, size in sizes.items()
     ]
     return Table(

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from scipy import special
 
+from fragilis._palette import INK, MUTED
 from fragilis.fitting.analyses.cloud import CloudFit
 from fragilis.fitting.analyses.residuals import SIGNIFICANCE
 from fragilis.model.fragility import FragilityModel
@@ -15,7 +16,6 @@ from fragilis.report.axes import logarithmic, mark_thresholds, thinned
 from fragilis.report.blocks import Block, Facts, Figure, Heading, Paragraph, SideBySide, Table
 from fragilis.report.chart import HALF, Legend, draw
 from fragilis.report.document import Report
-from fragilis.report.palette import INK, MUTED
 from fragilis.report.text import fixed, number
 
 CLOUD_METHOD = (

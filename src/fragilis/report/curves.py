@@ -8,11 +8,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from fragilis._arrays import Floats
+from fragilis._palette import INK, MUTED, state_styles
 from fragilis.model.curve_set import CurveSet
+from fragilis.model.display import curve_set_name, reach
 from fragilis.model.fragility import FragilityModel
 from fragilis.report.blocks import Figure
 from fragilis.report.chart import HALF, Legend, draw
-from fragilis.report.palette import INK, MUTED, state_styles
 from fragilis.report.text import number
 
 LEVEL = 0.9
@@ -28,12 +29,6 @@ class Fractions:
     im: Floats
     fraction: Floats
     count: Floats
-
-
-def curve_set_name(curves: CurveSet) -> str:
-    """Name a set of curves by its group and initial state; empty if it has neither."""
-    start = f"from {curves.from_state}" if curves.from_state else ""
-    return ", ".join(filter(None, (curves.group, start)))
 
 
 def state_name(state: str) -> str:
@@ -115,13 +110,8 @@ def state_probabilities_figure(
 
 
 def _intensities(curves: CurveSet) -> Floats:
-    """From zero to a little past the data, or else past the medians; closer near zero."""
-    if curves.im_range and curves.im_range[1] > 0:
-        top = 1.2 * curves.im_range[1]
-    else:
-        medians = curves.median[np.isfinite(curves.median)]
-        top = 2.5 * (medians.max() if medians.size else np.exp(curves.curves.anchor))
-    return np.asarray(top * np.linspace(0, 1, _POINTS) ** 1.6)
+    """Closer near zero."""
+    return np.asarray(reach(curves) * np.linspace(0, 1, _POINTS) ** 1.6)
 
 
 def _outside(curves: CurveSet, im: Floats) -> list[tuple[float, float]]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from fragilis._palette import INK, MUTED
 from fragilis.fitting.analyses.cloud import CloudFit
 from fragilis.model.fragility import FragilityModel
 from fragilis.model.units import GRAVITY
@@ -16,7 +17,6 @@ from fragilis.report.blocks import Block, Figure, Paragraph, Section, Table
 from fragilis.report.chart import Legend, draw
 from fragilis.report.cloud import CLOUD_METHOD, cloud_figure
 from fragilis.report.document import Report
-from fragilis.report.palette import INK, MUTED
 from fragilis.report.text import fixed, number
 from fragilis.structures.frame.capacity import Capacity
 from fragilis.structures.frame.drawing import Frame

@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
+from fragilis._palette import INK, MUTED, UNDAMAGED
 from fragilis.model.provenance import Provenance
 from fragilis.model.units import GRAVITY
 from fragilis.motions.measures import MeasureSet
@@ -13,7 +14,6 @@ from fragilis.report.blocks import Facts, Figure, Paragraph, Section, SideBySide
 from fragilis.report.chart import HALF, Legend, draw
 from fragilis.report.closing import closing_sections
 from fragilis.report.document import Report
-from fragilis.report.palette import INK, MUTED, UNDAMAGED
 from fragilis.report.text import counted, fixed, number
 from fragilis.studies.motions import MotionsStudy, chunk_size
 

@@ -8,12 +8,12 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from fragilis._arrays import Floats
+from fragilis._palette import INK, MUTED, state_styles
 from fragilis.fitting.survey.results import GroupFit
 from fragilis.model.fragility import FragilityModel
 from fragilis.report.blocks import Figure, Table
 from fragilis.report.chart import HALF, Legend, draw
 from fragilis.report.curves import Fractions
-from fragilis.report.palette import INK, MUTED, state_styles
 from fragilis.report.text import fixed, shortened
 
 _MOST_BINS = 14

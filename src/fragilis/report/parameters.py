@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from fragilis.model.curve_set import CurveSet
+from fragilis.model.display import curve_set_name
 from fragilis.model.fragility import FragilityModel
 from fragilis.report.blocks import Table
-from fragilis.report.curves import curve_set_name, state_name
+from fragilis.report.curves import state_name
 from fragilis.report.text import MISSING, fixed, number
 
 _EXTRAPOLATED = "†"

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from scipy import special
 
+from fragilis._palette import INK, state_styles
 from fragilis.fitting.portfolio.assessment import Assessment
 from fragilis.fitting.portfolio.attributes import Attribute
 from fragilis.model.fragility import FragilityModel, IntensityMeasure
@@ -18,7 +19,6 @@ from fragilis.report.chart import HALF, Legend, draw
 from fragilis.report.closing import closing_sections
 from fragilis.report.curves import curves_figure
 from fragilis.report.document import Report
-from fragilis.report.palette import INK, state_styles
 from fragilis.report.parameters import parameter_table
 from fragilis.report.text import fixed, number, shortened
 

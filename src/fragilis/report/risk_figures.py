@@ -5,10 +5,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
+from fragilis._palette import INK, state_styles
 from fragilis.model.fragility import FragilityModel
 from fragilis.report.blocks import Figure
 from fragilis.report.chart import HALF, Legend, draw
-from fragilis.report.palette import INK, state_styles
 from fragilis.risk.hazard import HazardCurve
 
 

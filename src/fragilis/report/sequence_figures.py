@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from fragilis._arrays import Ints
+from fragilis._palette import INK, MUTED, state_styles
 from fragilis.fitting.sequence.surrogate import Surrogate
 from fragilis.model.curve_set import CurveSet
 from fragilis.model.fragility import FragilityModel
@@ -15,7 +16,6 @@ from fragilis.report.axes import logarithmic, thinned
 from fragilis.report.blocks import Figure
 from fragilis.report.chart import HALF, Legend, draw
 from fragilis.report.curves import LEVEL
-from fragilis.report.palette import INK, MUTED, state_styles
 from fragilis.stats.components import Components
 
 

@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fragilis._arrays import Floats
+from fragilis._palette import INK, state_styles
 from fragilis.errors import FitError
 from fragilis.model.fragility import numbered_states
 from fragilis.report.blocks import Block, Facts, Figure, Paragraph, SideBySide, Table
 from fragilis.report.chart import HALF, WIDE, Legend, draw
-from fragilis.report.palette import INK, state_styles
 from fragilis.report.text import fixed, number
 from fragilis.structures.shear.batch import FREE_PERIODS
 from fragilis.structures.shear.building import ShearBuilding

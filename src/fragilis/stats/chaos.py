@@ -145,6 +145,6 @@ def bootstrap(
         chosen, row[chosen] = pursue(
             root[:, None] * design[drawn], root * y[drawn], len(expansion.chosen), expansion.chosen
         )
-    used = coefficients.any(axis=0)
+    used = np.asarray(coefficients.any(axis=0))
     used[0] = True
     return Bootstrap(expansion.polynomials, expansion.terms[used], coefficients[:, used], counts)

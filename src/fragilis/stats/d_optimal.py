@@ -48,7 +48,7 @@ def genetic(
         np.tile(np.array(required, np.int64), (_POPULATION, 1)),
     )
     if not shape[1]:
-        return fixed[0]
+        return np.asarray(fixed[0])
     chance = (rows[free] ** 2).sum(axis=1) + 1e-300  # long rows are likelier to be worth trying
     population = np.array([rng.choice(free, shape[1], replace=False) for _ in range(_POPULATION)])
     for mutants in rng.choice(free, (_GENERATIONS, *shape), p=chance / chance.sum()):

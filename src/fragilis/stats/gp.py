@@ -78,7 +78,7 @@ class Process:
         z, own = x / self._lengths, self.x / self._lengths
         left = np.column_stack([z, -0.5 * (z**2).sum(axis=1), np.ones(len(z))])
         exponent = left @ np.vstack([own.T, np.ones(len(own)), -0.5 * (own**2).sum(axis=1)])
-        return np.exp(exponent, out=exponent)
+        return np.asarray(np.exp(exponent, out=exponent))
 
     @cached_property
     def _lengths(self) -> Floats:

@@ -39,7 +39,9 @@ class Smoother:
         width = span * _WIDTHS[np.argmin(np.array(misses) @ self.counts)]
         smooth = means @ self._weights(grid, width, 1.0).T
         density = np.interp(grid, self.centres, self.counts)
-        return np.clip([isotonic_regression(line, weights=density).x for line in smooth], 0, 1)
+        return np.asarray(
+            np.clip([isotonic_regression(line, weights=density).x for line in smooth], 0, 1)
+        )
 
     def _weights(self, at: Floats, width: float, allowed: Floats | float) -> Floats:
         offset = (self.centres - at[:, None]) / width

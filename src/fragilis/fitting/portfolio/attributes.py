@@ -56,20 +56,22 @@ class Attribute(Frozen):
     def encode(self, values: NDArray[Any]) -> Floats:
         """Standardised, or a column for each level so that any two levels are one unit apart."""
         if self.levels:
-            return np.column_stack([values == level for level in self.levels]) / np.sqrt(2)
+            return np.asarray(
+                np.column_stack([values == level for level in self.levels]) / np.sqrt(2)
+            )
         return np.asarray((values - self.centre) / self.spread, np.float64)[:, None]
 
     def outside(self, values: NDArray[Any]) -> Bools:
         """Which values the training did not cover."""
         if self.levels:
-            return ~np.any([values == level for level in self.levels], axis=0)
+            return np.asarray(~np.any([values == level for level in self.levels], axis=0))
         margin = 1e-9 * max(abs(self.low), abs(self.high))
         return np.asarray((values < self.low - margin) | (values > self.high + margin))
 
     def quantile(self, u: Floats) -> NDArray[Any]:
         """Values spread evenly over the training range."""
         if self.levels:
-            return np.array(self.levels, object)[(u * len(self.levels)).astype(int)]
+            return np.asarray(np.array(self.levels, object)[(u * len(self.levels)).astype(int)])
         return (
             np.floor(self.low + u * (self.high - self.low + 1))
             if self.integer

@@ -25,7 +25,7 @@ class Rupture:
     positions: Floats
     moments: Floats
     delays: Floats
-    divisions: int
+    divisions: float
     rise_time: float
 
     @classmethod
@@ -42,20 +42,22 @@ class Rupture:
     ) -> Self:
         """A fault whose upper edge is centred under `trace`, with random slip and hypocentre.
 
-        Its area and rise time are those of Somerville et al. (1999). Angles are in degrees.
+        Its area and rise time are those of Somerville et al. (1999), and the area of a fault that
+        spans the crust is that of Irikura and Miyake (2001). It has about `divisions` squared
+        subfaults, as square as they can be. Angles are in degrees.
         """
         moment, (strike, dip) = seismic_moment(magnitude), np.radians([strike, dip])
-        area = 2.23e-9 * (1e7 * moment) ** (2 / 3)
+        area = min(2.23e-9 * (1e7 * moment) ** (2 / 3), 4.24e-5 * (1e7 * moment) ** 0.5)
         width = min(np.sqrt(area / 1.5), max(_SEISMOGENIC_DEPTH - top, 5e3) / np.sin(dip))
-        along, down = ((np.indices((divisions, divisions)) + 0.5) / divisions).reshape(2, -1)
+        rows = max(round(divisions * width / np.sqrt(area)), 1)
+        grid = (round(divisions**2 / rows), rows)
+        along, down = (np.indices(grid).reshape(2, -1) + 0.5) / np.array(grid)[:, None]
         on_fault = np.column_stack([(along - 0.5) * area / width, down * width])
         axes = [
             [np.sin(strike), np.cos(strike), 0],
             [np.cos(strike) * np.cos(dip), -np.sin(strike) * np.cos(dip), np.sin(dip)],
         ]
-        rough = ndimage.gaussian_filter(
-            rng.standard_normal((divisions, divisions)), divisions / 8
-        ).ravel()
+        rough = ndimage.gaussian_filter(rng.standard_normal(grid), divisions / 8).ravel()
         slip = np.exp(0.5 * rough / max(rough.std(), 1e-9) * (divisions > 1))
         hypocentre = rng.uniform([-0.4, 0.5], [0.4, 0.9]) * [area / width, width]
         # A jitter of up to a subfault's own duration keeps the grid from ringing.
@@ -68,7 +70,7 @@ class Rupture:
             positions,
             moment * slip / slip.sum(),
             delays,
-            divisions,
+            float(np.sqrt(len(slip))),
             2.03e-9 * (1e7 * moment) ** (1 / 3),
         )
 

@@ -61,7 +61,8 @@ class Hierarchy:
                     self._column("column top", floor, line),
                     self._column("column bottom", floor + 1, line),
                 )
-                moving, still = {}, {}
+                moving: Hinges = {}
+                still: Hinges = {}
                 (moving if floor >= first else still).update(below)
                 (moving if floor < last else still).update(above)
                 # The joint stays upright and the swaying columns hinge, or it turns with them.

@@ -111,7 +111,9 @@ class Model:
                     place, ends[-1], self._grid[level, line], pair, (_STIFFER + 1) * stiffness
                 )
             axial = modulus * section.width * section.depth
-            self.columns.append(self._member(ends, stiffness, skeleton.frame.heights[s], axial))
+            self.columns.append(
+                self._member(ends, stiffness, float(skeleton.frame.heights[s]), axial)
+            )
 
     def _add_joints(self) -> dict[tuple[int, int], int]:
         """Beams frame into a second node at each joint, which turns against the columns' node."""
@@ -139,7 +141,7 @@ class Model:
                 ends.append(self._node(s + 1, line))
                 place = PlasticHinge(part, s, line, own[0].mode)
                 self._spring(place, joints[s, line], ends[-1], own, (_STIFFER + 1) * stiffness)
-            self._member(ends, stiffness, self.skeleton.frame.spans[bay], 1.0)
+            self._member(ends, stiffness, float(self.skeleton.frame.spans[bay]), 1.0)
 
     def _node(self, level: int, line: int) -> int:
         """A node that moves with its joint, but turns by itself."""

@@ -35,7 +35,7 @@ class Town:
         lon, lat = self.table[["lon", "lat"]].to_numpy().T
         lon = (lon - lon[0] + 180) % 360  # so that a town on the date line stays in one piece
         east = (lon - lon.mean()) * np.cos(np.radians(lat.mean()))
-        return METRES_A_DEGREE * np.column_stack([east, lat - lat.mean()])
+        return np.asarray(METRES_A_DEGREE * np.column_stack([east, lat - lat.mean()]))
 
     def sites(self, spacing: float) -> tuple[Floats, Ints]:
         """The points of a grid that are nearest to some building, and each building's."""

@@ -86,7 +86,7 @@ class Analyst:
             for row in design.to_dict("records")
         ]
         task = _Task(frames, route, *self._shaking, np.array(study.thresholds))
-        key = [
+        key: list[object] = [
             route,
             slama.REVISION,
             batch.REVISION,

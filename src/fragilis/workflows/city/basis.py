@@ -78,7 +78,9 @@ class Basis:
         check_choice("method", method, Estimate)
         check_positive("--error", error, or_zero=True)
         rows = Selection(as_table(readings))
-        places = pd.Index(self.buildings).get_indexer(texts(rows, "building", unique=True))
+        places = pd.Index(self.buildings).get_indexer(
+            pd.Index(texts(rows, "building", unique=True))
+        )
         values = rows.numbers("value", sign="positive")
         rows.refuse(rows.keep & (places < 0), "building", "is not a building of the basis.")
         if not rows.keep.any():

@@ -60,4 +60,4 @@ def log_error(rows: Selection, name: str, prefix: str) -> Floats:
         rows.numbers(prefix + end, sign="positive", optional=True) for end in ("lower", "upper")
     )
     rows.refuse(upper < lower, f"{prefix}upper", f"is below the lower end of {name}.")
-    return np.nan_to_num(np.log(upper / lower) / (2 * special.ndtri(0.95)))
+    return np.asarray(np.nan_to_num(np.log(upper / lower) / (2 * special.ndtri(0.95))))

@@ -110,7 +110,7 @@ def hazus_limits(ledger: Ledger) -> Floats:
                 f"The type {name!r} is not a Hazus type such as C1M-MC. Give --thresholds."
             )
         limits.append(found.drift_limits)
-    return np.array(limits)[ledger.types.codes]
+    return np.asarray(np.array(limits)[ledger.types.codes])
 
 
 def city_model(ledger: Ledger, curves: CityCurves, provenance: Provenance) -> FragilityModel:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from pydantic import JsonValue
 
 from fragilis.errors import FitError, InputError, nearest_names
 from fragilis.files.tables import Selection, TableLike, as_table
@@ -86,7 +87,7 @@ def place_sensors(
         network = Network.of(values[rows.keep], count, placement, rank)
     except FitError as error:
         raise FitError(f"{table.path or 'The fields'}: {error}.") from None
-    options = {
+    options: dict[str, JsonValue] = {
         "count": count,
         "required": list(required),
         "forbidden": list(forbidden),

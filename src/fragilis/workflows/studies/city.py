@@ -62,7 +62,7 @@ def run(study: CityStudy, run: StudyRun) -> CityMap:
         ledger, np.array(study.thresholds) if study.thresholds else hazus_limits(ledger)
     )
     notices = [*(rows.notices if rows else ()), *notices, *curves.notices]
-    provenance = run.provenance(study, notices, filter(None, [rows and rows.table.source]))
+    provenance = run.provenance(study, notices, filter(None, [rows.table.source if rows else None]))
     provenance = provenance.model_copy(update={"rows": rows.ledger() if rows else None})
     kept = town.table["building"].isin(curves.buildings["building"]).to_numpy()
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.colors import to_hex
 
 INK = "#1d2733"
 MUTED = "#566272"
 RULE = "#e1e5ea"
 UNDAMAGED = "#c9d1d9"
+SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#1d2733")
+"""For things with no order, from Okabe and Ito's palette for colour blindness."""
 
 _MARKERS = "osD^vP<X>p"
 
@@ -28,6 +28,9 @@ def state_styles(states: Sequence[str]) -> dict[str, StateStyle]:
 
     Lightness falls with every state, so the order survives colour blindness and grey print.
     """
+    from matplotlib import colormaps
+    from matplotlib.colors import to_hex
+
     ramp = colormaps["plasma"](np.linspace(0.8, 0.02, max(len(states) - 1, 1)))
     colours = [UNDAMAGED, *map(to_hex, ramp)]
     return {

@@ -1,0 +1,1 @@
+"""Masonry walls under tsunami loads (after Asteris et al. 2023)."""

@@ -1,0 +1,1 @@
+"""The study of masonry buildings under tsunami."""

@@ -1,0 +1,20 @@
+"""Masonry curves, for the contract suite."""
+
+import fragilis
+from fragilis.studies.masonry.outcome import Outcome
+from tests.masonry.walls import fixed, paper
+
+
+def model(study, name, estimator):
+    return fragilis.FragilityModel(
+        intensity=fragilis.IntensityMeasure("Flow depth", "m"),
+        states=study.states,
+        curve_sets=(Outcome.of(study, name).curves[estimator],),
+    )
+
+
+MODELS = {
+    "direct": lambda: model(paper(), "M1", "direct"),
+    "regression": lambda: model(paper(), "M3", "regression"),
+    "step": lambda: model(fixed(), "a", "direct"),
+}
