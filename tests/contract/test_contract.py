@@ -109,13 +109,13 @@ def test_goes_through_curves_risk_and_compare(model):
 def test_is_exported_and_read_back(model, to, tmp_path):
     first = model.curve_sets[0]
     options = {"groups": [first.group], "from_state": first.from_state or None}
-    if not model.intensity.unit:
+    if not model.intensity.unit or model.intensity.name == "SA":
         options |= {"im_name": "PGA", "im_unit": "g"}
-    try:
-        fragilis.export_model(model, tmp_path / "exported", to=to, **options)
-    except fragilis.errors.InputError as error:
-        print("REFUSED", error)
-        raise
+    if to == "pelicun" and first.exceedance(4e-8).max() > 0.004:
+        with pytest.raises(fragilis.errors.ModelError, match="rise from zero"):
+            fragilis.export_model(model, tmp_path / "exported", to=to, **options)
+        return
+    fragilis.export_model(model, tmp_path / "exported", to=to, **options)
     (read,) = fragilis.read_model(tmp_path / "exported")
     finite = np.isfinite(first.median)
     np.testing.assert_allclose(read.median[finite], first.median[finite], rtol=0.02)

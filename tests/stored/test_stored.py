@@ -67,4 +67,4 @@ def test_a_city_store_opens_and_takes_new_events(tmp_path, meant):
 
 def test_a_campaign(tmp_path):
     results = fragilis.read_campaign(shutil.copytree(V1 / "campaign", tmp_path / "campaign"))
-    np.testing.assert_allclose(results[["x", "square"]], [[1, 1], [2, 4], [3, 9]])
+    np.testing.assert_allclose(results[["case", "square"]], [[0, 1], [1, 4], [2, 9]])

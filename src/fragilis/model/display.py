@@ -50,9 +50,10 @@ def plot(model: "FragilityModel", ax: "Axes | None", group: str | None, level: f
 
 
 def reach(curves: CurveSet) -> float:
-    """Where a plot should end: a little past the data, or else past the medians."""
+    """Where a plot should end: past the data or the medians, but not far along a plateau."""
     if curves.im_range and curves.im_range[1] > 0:
-        return 1.2 * curves.im_range[1]
+        level = 1.5 * np.max(curves.median * np.exp(3 * curves.dispersion))
+        return float(np.fmin(1.2 * curves.im_range[1], level))
     medians = curves.median[np.isfinite(curves.median)]
     return 2.5 * float(medians.max() if medians.size else np.exp(curves.curves.anchor))
 

@@ -186,14 +186,17 @@ def study_sections(
 def _by_type(model: FragilityModel, buildings: pd.DataFrame) -> Table:
     medians, by_type = [f"median_{state}" for state in model.states[1:]], buildings.groupby("type")
     typical, sizes = by_type[medians].median(), by_type.size().nlargest(_TYPES_LISTED)
+    low, high = np.median([curves.im_range for curves in model if curves.im_range], axis=0)
+    marked = typical.map(lambda median: "†" * (not low <= median <= high) + number(median))
     rows = [
-        (str(kind), fixed(size), *map(number, typical.loc[str(kind)].to_numpy()))
-        for kind, size in sizes.items()
+        (str(kind), fixed(size), *marked.loc[str(kind)].to_numpy()) for kind, size in sizes.items()
     ]
     return Table(
         f"Typical medians of {model.intensity.label}, for the commonest types.",
         ("Type", "Buildings", *model.states[1:]),
         rows,
+        f"† Outside the {number(low)} to {number(high)} that a typical building has met: an "
+        "extrapolation, which can be far off.",
     )
 
 
@@ -218,7 +221,7 @@ def _tightening(events: Sequence[Event]) -> Figure:
 
 def _network_figures(network: Network, what: str) -> list[Figure]:
     def spectrum(axes: Axes) -> Legend:
-        values = network.singular_values[:30]
+        values = network.singular_values[:-1][:30]  # the mean takes the last
         values, rank = np.maximum(values / values[0], 1e-8), network.modes.shapes.shape[1]
         axes.scatter(
             np.arange(1, len(values) + 1),

@@ -40,7 +40,8 @@ def curves_figure(
     model: FragilityModel, curves: CurveSet, observed: Fractions | None = None, note: str = ""
 ) -> Figure:
     """Draw curves and bands, over any observed fractions. `note` ends the caption."""
-    im = _intensities(curves)
+    doubtful = observed.im[(observed.fraction < 1).any(axis=1)] if observed else ()
+    im = _intensities(curves, 1.05 * np.max(doubtful, initial=0))
     probability = curves.exceedance(im)
     band = curves.band(im, LEVEL) if curves.curves.uncertain else None
     styles = state_styles(model.states)
@@ -55,7 +56,8 @@ def curves_figure(
             axes.plot(im, probability[:, index], color=colour, linewidth=1.9)
             if observed:
                 area = 10 + 26 * observed.count / observed.count.max()
-                dots = axes.scatter(observed.im, observed.fraction[:, index], area, marker=marker)
+                x = np.where(observed.im <= im[-1], observed.im, np.nan)
+                dots = axes.scatter(x, observed.fraction[:, index], area, marker=marker)
                 dots.set(facecolor=colour, edgecolor="white", linewidth=0.5)
                 dots.set(zorder=3, clip_on=False)
             key = Line2D([], [], color=colour, marker=marker if observed else "", markersize=4.5)
@@ -109,9 +111,9 @@ def state_probabilities_figure(
     return Figure(f"Damage states {curve_set_name(curves)}", picture, caption)
 
 
-def _intensities(curves: CurveSet) -> Floats:
+def _intensities(curves: CurveSet, at_least: float = 0) -> Floats:
     """Closer near zero."""
-    return np.asarray(reach(curves) * np.linspace(0, 1, _POINTS) ** 1.6)
+    return np.asarray(max(reach(curves), at_least) * np.linspace(0, 1, _POINTS) ** 1.6)
 
 
 def _outside(curves: CurveSet, im: Floats) -> list[tuple[float, float]]:

@@ -100,6 +100,8 @@ def portfolio_report(
 
 
 def _table(caption: str, frame: pd.DataFrame, words: int) -> Table:
+    said = (frame != "").any()
+    frame, words = frame.loc[:, said], words - int((~said).sum())
     rows = [
         [v if isinstance(v, str) else number(round(v, 5)) for v in row] for row in frame.to_numpy()
     ]
@@ -178,7 +180,7 @@ def _slice(fit: Assessment, attribute: Attribute, intensity: IntensityMeasure, k
     return Figure(
         f"{what} {attribute.name}",
         picture,
-        "With 95% intervals; the other attributes are at their mean or first category.",
+        "With 95% intervals. The other attributes are at their mean or first category.",
     )
 
 

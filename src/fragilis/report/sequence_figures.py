@@ -70,7 +70,7 @@ def transition_diagram(scale: Sequence[str], counts: Ints) -> Figure:
             )
         for i, j in zip(*np.nonzero(np.triu(counts, 1)), strict=True):
             t = np.linspace(0, 1, 41)
-            x, y = i + (j - i) * t, rise * (j - i) * np.sin(np.pi * t)
+            x, y = i + (j - i) * t, rise * (1.5 * (j - i) - 0.9) * np.sin(np.pi * t)
             axes.plot(x, y, color=MUTED, linewidth=0.8 + 4 * shares[i, j])
             axes.plot(x[20], y[20], ">", color=MUTED, markersize=9)
             axes.annotate(
@@ -80,7 +80,7 @@ def transition_diagram(scale: Sequence[str], counts: Ints) -> Figure:
                 textcoords="offset points",
                 ha="center",
             )
-        axes.set(xlim=(-0.4, size - 0.6), ylim=(-0.22 * size, rise * size))
+        axes.set(xlim=(-0.4, size - 0.6), ylim=(-0.22 * size, rise * (1.5 * size - 1.7)))
         axes.set_axis_off()
         return []
 

@@ -23,6 +23,7 @@ _DEMANDS = {
     "Peak Roof Drift Ratio": ("Peak Roof Drift Ratio", "rad"),
     "Peak Interstory Drift Ratio": ("Peak Interstory Drift Ratio", "rad"),
 }
+_JUMP = 2e-4  # a rise that is kept even where its level must move aside
 _STEP = 2e-8  # pelicun takes a step of 1e-8 for none
 
 
@@ -86,8 +87,8 @@ def _multilinear(im: Floats, probability: Floats, part: Part) -> str:
     needed = np.r_[True, changes[:-1] | changes[1:], True]  # a plateau needs only its ends
     x, p = [0.0], [0.0]
     for level, value in zip(im[needed], rising[needed], strict=True):
-        if level > _after(x[-1]):
-            x.append(level)
+        if level > _after(x[-1]) or value > p[-1] + _JUMP:
+            x.append(max(level, _after(x[-1])))
             p.append(max(value, min(_after(p[-1]), p[-1] + 2e-6)))
     x.append(x[-1] * 1e9)
     p.append(max(1.0, p[-1] + 2e-6))

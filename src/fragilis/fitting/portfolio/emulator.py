@@ -14,6 +14,7 @@ from scipy import special
 from threadpoolctl import threadpool_limits
 
 from fragilis._arrays import Floats
+from fragilis._kernels import thread_map
 from fragilis.fitting.portfolio.attributes import Attribute, Columns, encode, owners
 from fragilis.model.frozen import Frozen, Matrix
 from fragilis.stats.gp import STARTS, Process, fit_process
@@ -92,7 +93,8 @@ class Emulator(Frozen):
         """The parameters of any buildings."""
         x = encode(self.attributes, columns)
         mean, scale = np.empty((2, len(x), self.levels[0].y.shape[1]))
-        for start in range(0, len(x), _BLOCK):
+
+        def fill(start: int) -> None:
             rows = slice(start, start + _BLOCK)
             parts = np.array([[p.predict(x[rows]) for p in level] for level in self.processes])
             values, variances = (
@@ -100,6 +102,11 @@ class Emulator(Frozen):
                 parts[:, :, 1].transpose(0, 2, 1) * self._widening[:, None],
             )
             mean[rows], scale[rows] = self._bound(values, variances)
+
+        fill(0)  # alone, since it fills the caches
+        if len(x) > _BLOCK:
+            with threadpool_limits(1):  # whole blocks share the cores better than BLAS does
+                thread_map(fill, range(_BLOCK, len(x), _BLOCK))
         return Prediction(mean, scale, self.processes[-1][0].freedom)
 
     def leave_one_out(self) -> Prediction:
