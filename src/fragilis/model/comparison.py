@@ -54,8 +54,6 @@ def entries(models: Mapping[str, FragilityModel], factors: Sequence[float]) -> l
 
 
 def state_key(state: str) -> str:
-    """What matches states across models: `3`, `DS3` and `ds 3` are one, as
-    are `Slight`, `slight`.
-    """
+    """What matches states across models: `3` is `DS3`, and case does not count."""
     number = re.fullmatch(r"(?:ds|d)?[ _]?(\d+)", state.casefold())
     return f"DS{number[1]}" if number else state.casefold()

@@ -48,7 +48,7 @@ def masonry_report(
         f"A building is in {listed(model.states[1:])} when its weakest mechanism reaches {shares} "
         f"of its capacity. The curves are those of the {study.estimator} estimator."
     )
-    summary = [Paragraph(lead), medians_table(model, "Type"), _LIMITS]
+    summary: list[Block] = [Paragraph(lead), medians_table(model, "Type"), _LIMITS]
     causes = [_mechanisms(model, outcomes), _sensitivity(model, outcomes)]
     sections = [
         Section("Summary", [*summary, *overlay_blocks(model.intensity, own)]),

@@ -25,9 +25,7 @@ _LENGTH, _NOISE = (1.0, 1.5, -2.5, 6.0), (-8.0, 4.0, -18.0, 4.0)
 
 @dataclass(frozen=True, eq=False)
 class Process:
-    """`owner` gives each column of `x` its length scale; `theta` is their logarithms, then the
-    noise's.
-    """
+    """`owner` gives each column of `x` its length; `theta` is their logs, then the noise's."""
 
     x: Floats
     y: Floats
@@ -58,9 +56,7 @@ class Process:
         return self._mean + sums[:, 0], self._variance * variance + 2 * doubt
 
     def leave_one_out(self) -> tuple[Floats, Floats]:
-        """Each point's error when predicted from the others, and its squared
-        scale (Dubrule 1983).
-        """
+        """Each point's error from the others, and its squared scale (Dubrule 1983)."""
         diagonal = np.diag(self._projection)
         return self._alpha / diagonal, self._variance / diagonal
 

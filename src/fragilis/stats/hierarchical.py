@@ -47,9 +47,7 @@ class Lines:
 
 
 def fit_lines(sums: Sums, group: Ints) -> Lines:
-    """Run the updates, with the extrapolation of Varadhan and Roland (2008) where it raises the
-    ELBO.
-    """
+    """Run the updates, extrapolated (Varadhan and Roland 2008) where that raises the ELBO."""
     order = np.argsort(group, kind="stable")
     model, history = _Model(Sums(*(column[order] for column in sums)), np.bincount(group)), []
     point, converged = np.full((3, len(model.sizes)), np.log(10.0)), False
@@ -140,9 +138,7 @@ class _Model:
     def _means(
         self, precisions: Floats, totals: list[Floats]
     ) -> tuple[list[Floats], list[Floats], Floats]:
-        """The groups' means with the lines integrated out, their covariance, and their log
-        evidence.
-        """
+        """The groups' means with the lines integrated out, their covariance and log evidence."""
         (pa, pb, _), (vaa, vab, vbb, own_a, own_b), (qa, qb) = precisions, totals, MEAN_PRECISION
         aa, ab, bb = (
             qa + pa * (self.sizes - pa * vaa),

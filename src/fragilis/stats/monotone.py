@@ -27,9 +27,7 @@ class Smoother:
         )
 
     def curves(self, means: Floats, grid: Floats) -> Floats:
-        """Smooth each line of bin means, with the width that predicts left-out bins
-        of the first.
-        """
+        """Smooth each line of bin means, at the width that best predicts the first line's bins."""
         span = np.ptp(self.centres)
         others = 1 - np.eye(len(self.centres))
         misses = [

@@ -12,9 +12,7 @@ from fragilis._arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Polynomials:
-    """The recurrence b[k+1]·p[k+1] = (x − a[k])·p[k] − b[k]·p[k−1], with a column for each
-    variable.
-    """
+    """The recurrence b[k+1]·p[k+1] = (x − a[k])·p[k] − b[k]·p[k−1], a column a variable."""
 
     a: Floats
     b: Floats
@@ -36,9 +34,7 @@ class Polynomials:
         return cls(a, b)
 
     def design(self, x: Floats, terms: Ints) -> Floats:
-        """The products of polynomials with the degrees in each row of `terms`, at each
-        row of `x`.
-        """
+        """At each row of `x`, the products of polynomials with the degrees in `terms`."""
         values = [np.zeros_like(x.T), np.ones_like(x.T)]
         for a, b, following in zip(self.a[: terms.max()], self.b, self.b[1:], strict=False):
             values.append(
@@ -52,9 +48,7 @@ class Polynomials:
 
 @lru_cache(maxsize=64)
 def truncated_terms(variables: int, degree: int, q_norm: float, interactions: int) -> Ints:
-    """Degrees whose q-norm is at most `degree`, in at most `interactions` variables; constant
-    first.
-    """
+    """Degrees of q-norm up to `degree`, in at most `interactions` variables; constant first."""
 
     def extend(first: int, budget: float, room: int) -> Iterator[dict[int, int]]:
         yield {}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 import pandas as pd
+from pydantic import JsonValue
 
 from fragilis.errors import InputError, InputWarning, UnknownGroupError
 from fragilis.files.models import model_path, open_model
@@ -89,7 +90,7 @@ def compare_models(
         summaries[label] = table.assign(median=table["median"] * factor)
         table = tabulate.curves(model.curve_sets, im / factor, level)
         curves[label] = table.assign(im=table["im"] * factor)
-    options = {"group": list(groups or ()), "level": float(level)}
+    options: dict[str, JsonValue] = {"group": list(groups or ()), "level": float(level)}
     return Comparison(
         intensity=intensity,
         summary=_stacked(summaries),

@@ -67,17 +67,13 @@ class Surrogate:
         return self._model(dict(zip(labels, every, strict=True)), rows, notices)
 
     def class_model(self, inventory: TableLike, *, by: str | int | None = None) -> FragilityModel:
-        """The mixture of the buildings' curves: one for the inventory, or for each
-        group of `by`.
-        """
+        """The mixture of the buildings' curves, for the inventory or for each group of `by`."""
         rows, columns, notices = self._read(inventory)
         mixtures = {g: curves.class_curves(p) for g, p in self._classes(rows, columns, by)}
         return self._model(dict(mixtures), rows, notices)
 
     def variance(self, inventory: TableLike, *, by: str | int | None = None) -> pd.DataFrame:
-        """Split each class's variance of ln(capacity): `within` and `between`
-        buildings, and ours.
-        """
+        """Each class's variance of ln(capacity): within buildings, between them, and ours."""
         rows, columns, _ = self._read(inventory)
         parts = {
             g: curves.variance_split(p, self.states) for g, p in self._classes(rows, columns, by)

@@ -31,9 +31,7 @@ class CityCurves:
 
     @classmethod
     def of(cls, ledger: Ledger, thresholds: Floats) -> Self:
-        """ln(median) = (ln(threshold) − ln a)/b, and the dispersion is σ/b with
-        the median's doubt.
-        """
+        """ln(median) = (ln(threshold) − ln a)/b; the dispersion is σ/b with the median's doubt."""
         lines, kind = ledger.lines, ledger.types.codes
         rising = lines.mean[1] > LEAST_SLOPE
         if not rising.any():
@@ -85,9 +83,7 @@ class CityCurves:
         )
 
     def exceedance(self, im: Floats, error: Floats) -> Floats:
-        """Each building's chance of each state at its own intensity, whose logarithm has an
-        `error`.
-        """
+        """Each building's chance of each state at its own intensity, whose log has an `error`."""
         with np.errstate(divide="ignore"):
             z = np.log(im[:, None] / self.median) / np.hypot(self.dispersion, error[:, None])
         return np.asarray(np.maximum.accumulate(special.ndtr(z)[:, ::-1], axis=1)[:, ::-1])

@@ -1,6 +1,4 @@
-"""Where to put sensors, and how well they give a positive field, which is modelled by its
-logarithm.
-"""
+"""Where to put sensors, and how well they give a positive field, modelled by its logarithm."""
 
 from dataclasses import dataclass, replace
 from typing import Literal, Self
@@ -57,9 +55,7 @@ class Network:
 
     @classmethod
     def of(cls, fields: Floats, count: int, placement: Placement, rank: int | None = None) -> Self:
-        """Place `count` sensors for fields shaped (building, event), and judge them on held-out
-        events.
-        """
+        """Place `count` sensors for fields (building, event), and judge them on held-out events."""
         logs, available = np.log(fields), int(placement.allowed.sum())
         if fields.shape[1] < FEWEST_EVENTS:
             raise FitError(
@@ -124,9 +120,7 @@ def relative_error(estimate: Floats, fields: Floats) -> float:
 def held_out_errors(
     modes: Modes, sensors: Ints, fields: Floats, allowed: Bools, rng: np.random.Generator
 ) -> dict[str, float]:
-    """The error of both estimates from these sensors, and of the Bayesian one
-    from random sensors.
-    """
+    """The error of both estimates from these sensors, and of the Bayesian from random ones."""
 
     def bayesian(points: Ints) -> float:
         return relative_error(np.exp(modes.bayesian(points, np.log(fields[points]))[0]), fields)

@@ -49,9 +49,7 @@ class Assessment:
 
 
 def _importance(training: Training) -> pd.DataFrame:
-    """Total Sobol indices (Jansen 1999), with the attributes drawn independently
-    from the training.
-    """
+    """Total Sobol indices (Jansen 1999), with the training's attributes drawn independently."""
     rng, own = np.random.default_rng(training.seed), training.buildings
     first, second = ({n: rng.choice(v, _PAIRS) for n, v in own.columns.items()} for _ in range(2))
     base = training.emulator.predict(first).mean

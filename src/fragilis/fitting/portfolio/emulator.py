@@ -77,9 +77,7 @@ class Emulator(Frozen):
         return cls(attributes=tuple(attributes), levels=(level,))
 
     def corrected(self, columns: Columns, refined: Floats, cheap: Floats, seed: int) -> Self:
-        """Add the difference between two analyses of the same few buildings (Kennedy and O'Hagan
-        2000).
-        """
+        """Add the difference between two analyses of a few buildings (Kennedy and O'Hagan 2000)."""
         level = _level(
             self.attributes,
             encode(self.attributes, columns),

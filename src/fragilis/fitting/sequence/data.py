@@ -29,9 +29,7 @@ class SurrogateOptions(Spec):
 
 @dataclass(frozen=True)
 class Runs:
-    """One analysis a row: its motion's measures, its demand (infinite for a
-    collapse) and states.
-    """
+    """One analysis a row: its motion's measures, its demand (infinite for a collapse), states."""
 
     measures: Floats
     demand: Floats

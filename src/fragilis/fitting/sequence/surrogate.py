@@ -105,9 +105,7 @@ def relative_error(predicted: Floats, actual: Floats) -> float:
 def learning_curve(
     surrogate: Surrogate, pool: Pool, options: SurrogateOptions, rng: np.random.Generator
 ) -> list[tuple[int, float, float, float]]:
-    """Training size, then the empirical, leave-one-out and validation errors, as means
-    of 3 draws.
-    """
+    """Training size, then the empirical, leave-one-out and validation errors (mean of 3)."""
     x, y, rows = surrogate.x, surrogate.y, []
     for size in np.unique(np.maximum(len(y) * np.array([0.1, 0.2, 0.4, 0.6, 0.8]), 10).astype(int)):
         errors = []

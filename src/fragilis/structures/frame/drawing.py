@@ -68,9 +68,7 @@ class Section(Spec):
 
 
 class FrameStorey(Spec):
-    """`load` is the seismic weight of the floor above, in N for each metre of
-    the frame's length.
-    """
+    """`load` is the seismic weight of the floor above, in N a metre of the frame's length."""
 
     height: Span
     load: Annotated[Positive, _within(500, 1e6, "N/m")]

@@ -102,9 +102,7 @@ def buckling_drift(s: Section, materials: Materials, axial: float, shear_span: f
 def lap_splice_share(
     s: Section, materials: Materials, curve: MomentCurvature, axial: float
 ) -> float:
-    """The share of the flexural strength at which a splice splits (Priestley, Seible and Calvi
-    1996).
-    """
+    """The share of flexural strength at which a splice splits (Priestley et al. 1996)."""
     if s.lap_length is None:
         return 1.0
     cover, bar = s.cover + s.stirrup_diameter, s.bar_diameter

@@ -1,6 +1,4 @@
-"""The whole frame in OpenSees: elastic members, a spring at each end, and a spring
-in each joint.
-"""
+"""The whole frame in OpenSees: elastic members, with springs at their ends and in the joints."""
 
 import os
 from collections.abc import Sequence
@@ -40,9 +38,7 @@ def opensees() -> Any:
 
 
 class Spring(NamedTuple):
-    """A spring's element, its place, and its rotation at yield when the frame sways
-    to the right.
-    """
+    """A spring's element, its place, and its rotation at yield in a sway to the right."""
 
     element: int
     place: PlasticHinge
@@ -168,9 +164,7 @@ class Model:
         hinges: Sequence[Hinge],
         stiffness: float,
     ) -> None:
-        """`hinges` are those of a sway to the right, which turns the spring forward, and to the
-        left.
-        """
+        """`hinges` are those of a sway to the right, which turns it forward, and to the left."""
         frame, points, tag = self.skeleton.frame, [], next(self._tags)
         for sign, hinge in zip((1, -1), hinges, strict=True):
             at_yield = hinge.moment / stiffness

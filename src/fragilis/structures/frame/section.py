@@ -38,9 +38,7 @@ class Laws(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MomentCurvature:
-    """The whole curve, and its bilinear form: `moment` from `yield_curvature` to
-    `ultimate_curvature`.
-    """
+    """The curve, and its bilinear form: `moment` from the yield to the ultimate curvature."""
 
     curvatures: Floats
     moments: Floats
@@ -108,9 +106,7 @@ def axial_limits(section: Section, materials: Materials) -> tuple[float, float]:
 def moment_curvature(
     section: Section, materials: Materials, axial: float = 0.0, *, hogging: bool = False
 ) -> MomentCurvature:
-    """Bend a section under a constant `axial` compression in N; `hogging` puts its
-    top in tension.
-    """
+    """Bend a section under an `axial` compression in N; `hogging` puts its top in tension."""
     return _moment_curvature(section, materials, float(axial), hogging)
 
 

@@ -15,9 +15,7 @@ REVISION = 1
 
 
 def slama(frame: Frame) -> Capacity:
-    """Find a frame's mechanism and its capacity curve, by the hierarchy of strength
-    at its joints.
-    """
+    """Find a frame's mechanism and capacity curve, by the hierarchy of strength at its joints."""
     hierarchy = Hierarchy.of(Skeleton(frame))
     mechanism, flexibility = hierarchy.weakest(), _flexibility(hierarchy)
     elastic = _elastic_drifts(hierarchy, flexibility)
@@ -77,9 +75,7 @@ def _rule(frame: Frame, mechanism: Mechanism, yield_drift: float) -> Takeda | Pi
 
 
 def _base_shear(frame: Frame, mechanism: Mechanism, rotation: Floats) -> Floats:
-    """The strength as every hinge turns by the plastic `rotation`, and softens
-    past its capacity.
-    """
+    """The strength as every hinge turns by the plastic `rotation`, softening past its capacity."""
     moment, _, plastic = np.array([hinge[:3] for hinge in mechanism.hinges.values()]).T
     lost = np.clip((rotation[:, None] - plastic) / frame.softening_rotation, 0, 1)
     return np.asarray(

@@ -1,6 +1,4 @@
-"""Analyse a design, grow it where the surrogate is least sure, and correct it with
-a finer route.
-"""
+"""Analyse a design, grow it where the surrogate is least sure, and correct it by a finer route."""
 
 from dataclasses import replace
 

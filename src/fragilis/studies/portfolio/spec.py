@@ -29,9 +29,7 @@ class Design(Spec):
 
 
 class Adaptive(Spec):
-    """Add `batch` buildings at a time until the normalised RMSE is `target`, or
-    `most` are added.
-    """
+    """Add `batch` buildings at a time, `most` in all, until the normalised RMSE is `target`."""
 
     target: Positive
     batch: Count = 4

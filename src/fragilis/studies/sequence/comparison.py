@@ -34,9 +34,7 @@ class Comparison:
 
     @classmethod
     def of(cls, study: SequenceStudy, runs: Runs, every: Runs) -> Self:
-        """Train on designs from `runs`, and measure their distance from the curves
-        of `every` one.
-        """
+        """Train on designs from `runs`, and find their distance from the curves of `every` one."""
         limits, options = np.array(study.thresholds), study.surrogate
         pool = Pool.of(study.measure_set.labels, runs.measures, runs.measures, options)
         rng = np.random.default_rng([study.seed, 1, 1])

@@ -49,9 +49,7 @@ def position(rows: Selection, *, optional: bool) -> tuple[Floats, Floats]:
 
 
 def log_error(rows: Selection, name: str, prefix: str) -> Floats:
-    """The standard deviation of ln(`name`): from `<prefix>error`, or a 90% interval,
-    or else zero.
-    """
+    """The standard deviation of ln(`name`): from `<prefix>error`, a 90% interval, or zero."""
     if present(rows, f"{prefix}error"):
         return np.nan_to_num(rows.numbers(f"{prefix}error", optional=True))
     if not present(rows, f"{prefix}lower"):

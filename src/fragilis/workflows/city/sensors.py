@@ -48,7 +48,7 @@ class SensorNetwork(Result):
         return super()._files() | {"basis.json": storage.dumps("basis", self.basis)}
 
     def _report(self) -> "Report":
-        from fragilis.report.city import sensors_report
+        from fragilis.report.sensors import sensors_report
 
         return sensors_report(self._network, self._places, self.basis.provenance, self._command)
 
@@ -64,9 +64,7 @@ def place_sensors(
     rank: int | None = None,
     seed: int = 0,
 ) -> SensorNetwork:
-    """Choose `count` buildings to instrument, from a row a building and a column
-    a simulated event.
-    """
+    """Choose `count` buildings to instrument, from a row a building and a column an event."""
     check_choice("search", search, Search)
     check_choice("criterion", criterion, Criterion)
     check_positive("--rank", rank)

@@ -74,9 +74,7 @@ def update_city(
 
 
 def unit_factor(given: str, stored: str, rows: Selection) -> float:
-    """What brings a column to the store's unit; where only one is known, they are taken as the
-    same.
-    """
+    """What brings a column to the store's unit; if only one is known, they are taken as one."""
     if bool(given) != bool(stored):
         rows.notices.append(
             Notice.of(

@@ -1,3 +1,1 @@
-"""One module for each `kind` of study, with its `run` and its `SPEC` (or a `spec`
-that picks one).
-"""
+"""A module for each `kind` of study, with its `run` and its `SPEC` (or a `spec` that picks one)."""

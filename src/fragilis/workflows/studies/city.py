@@ -31,9 +31,7 @@ SPEC = CityStudy
 
 
 def run(study: CityStudy, run: StudyRun) -> CityMap:
-    """Simulate, place sensors, reconstruct the held-out scenarios, update, and map the last of
-    them.
-    """
+    """Simulate, place sensors, reconstruct the held-out scenarios, update, and map the last."""
     scenarios, wish = scenario_table(study), study.sensors
     _protect_store(run)
     require_memory(

@@ -90,9 +90,7 @@ def run(study: SequenceStudy, run: StudyRun) -> SequenceResult:
 def _sound_runs(
     study: SequenceStudy, store: Store, labels: Sequence[str], chunks: int
 ) -> tuple[Runs, int]:
-    """The first chunks' analyses, less those from a numerical failure onward, and how many those
-    are.
-    """
+    """The first chunks' analyses, less those from a numerical failure on, and their number."""
     table = pd.concat(islice(store.chunks(["sequence", "max_drift", *labels]), chunks))
     measures = table[list(labels)].to_numpy()
     if not (finite := np.isfinite(measures).all(axis=0)).all():
