@@ -21,7 +21,7 @@ from fragilis.studies.portfolio.spec import PortfolioStudy
 from fragilis.workflows.studies._motions import open_motions
 from tests.portfolio import toy
 
-REPEATS = 10
+REPEATS = 20
 
 
 def run():
@@ -58,7 +58,7 @@ def predict_file(surrogate, folder):
 
 
 def schools(folder):
-    """Designs are drawn from 240 analysed buildings, and judged on 60 others."""
+    """Of 300 analysed buildings, designs draw on 150 at random, and are judged on the others."""
     study = PortfolioStudy(**tomllib.loads(example.files()["study.toml"]))
     analyst, rng = (
         Analyst(study, open_motions(study).source, Campaigns(folder, Workers())),
@@ -66,9 +66,9 @@ def schools(folder):
     )
     plan = design.sample(study, 300, rng, latin=False)
     cheap, refined = (analyst.analyse("pool", plan, route) for route in ("slama", "shear-building"))
-    test, rows = np.arange(240, 300), []
+    rows = []
 
-    def judge(emulator, truth):
+    def judge(emulator, truth, test):
         own = truth.take(test)
         return scores(emulator.predict(own.columns), own.parameters, own.states)
 
@@ -76,22 +76,20 @@ def schools(folder):
         return Training.of(buildings.take(np.array(chosen)), 0).emulator
 
     for _ in range(REPEATS):
-        order = rng.permutation(240)
-        grown, plain = list(order[:14]), judge(trained(cheap, order[:30]), cheap)
+        order, test = np.split(rng.permutation(300), 2)
+        grown, plain = list(order[:14]), judge(trained(cheap, order[:30]), cheap, test)
         while len(grown) < 30:
-            doubt = (
-                trained(cheap, grown).predict(cheap.take(np.arange(240)).columns).scale ** 2
-            ).sum(axis=1)
-            doubt[grown] = 0
+            doubt = (trained(cheap, grown).predict(cheap.columns).scale ** 2).sum(axis=1)
+            doubt[[*grown, *test]] = 0
             grown.append(doubt.argmax())
         few = refined.take(order[:8])
         both = trained(cheap, order[:60]).corrected(
             few.columns, few.parameters, cheap.take(order[:8]).parameters, 0
         )
         others = [
-            judge(trained(cheap, grown), cheap),
-            judge(both, refined),
-            judge(trained(refined, order[:9]), refined),
+            judge(trained(cheap, grown), cheap, test),
+            judge(both, refined, test),
+            judge(trained(refined, order[:9]), refined, test),
         ]
         rows.append([*(t.normalised_rmse.mean() for t in (plain, *others)), *plain.coverage])
     random, adaptive, corrected, alone, *coverage = np.mean(rows, axis=0)

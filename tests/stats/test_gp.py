@@ -80,3 +80,15 @@ def test_thirty_points_give_intervals_that_cover(name):
         held.append((lower[:, 0] < median[30:]) & (median[30:] < upper[:, 0]))
     print(name, np.mean(held))
     assert 0.9 <= np.mean(held) <= 0.99
+
+
+def test_a_correction_keeps_what_the_cheap_route_knows_and_drops_its_quirks():
+    """The cheap median is the true one times 1.2; the cheap dispersion has a wave of its own."""
+    rng = np.random.default_rng(0)
+    u = rng.random(260)
+    columns, wave = {"u": u}, np.exp(0.3 * np.sin(25 * u))
+    fine, cheap = np.column_stack([wave, np.exp(u) / 5]), np.column_stack([1.2 * wave, wave / 3])
+    seen = take(columns, slice(60))
+    emulator = Emulator.fit([Attribute.of("u", seen["u"])], seen, cheap[:60], 0)
+    both = emulator.corrected(take(columns, slice(7)), fine[:7], cheap[:7], 0)
+    np.testing.assert_allclose(np.exp(both.predict(columns).mean), fine, rtol=0.02)

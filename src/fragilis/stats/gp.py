@@ -17,10 +17,12 @@ from fragilis._arrays import Floats, Ints
 STARTS = 4
 MOST_TUNED = 400
 """Past this many points, an even selection of them sets the hyperparameters."""
+_FOLDS, _MOST_REFITTED = 5, 100
 
 # Normal priors, and bounds, for the logarithms of a length (in standard deviations) and of the
 # noise's share of the variance.
 _LENGTH, _NOISE = (1.0, 1.5, -2.5, 6.0), (-8.0, 4.0, -18.0, 4.0)
+_SHORT_LENGTH = -1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,6 +159,8 @@ def fit_process(
         low,
         high,
     )
+    if starts > 1:  # from long lengths, a quick variation passes for noise
+        points[-1, :-1] = _SHORT_LENGTH
     found = [
         optimize.minimize(
             lambda theta: Process(x[some], y[some], owner, theta).cost(),
@@ -169,6 +173,25 @@ def fit_process(
         for start in points
     ]
     return Process(x, y, owner, min(found, key=lambda result: result.fun).x)
+
+
+def widening(process: Process, rng: np.random.Generator) -> float:
+    """The factor, 1 or more, by which held-out errors show the predicted variances to be too small.
+
+    Hyperparameters fitted to a small design flatter its own points, so each point is also judged
+    under hyperparameters that were found without it.
+    """
+    x, y, owner = process.x, process.y, process.owner
+    errors, variances = process.leave_one_out()
+    totals = [(errors**2 / variances).sum()]
+    if len(y) <= _MOST_REFITTED:
+        totals.append(0.0)
+        for first in range(min(_FOLDS, len(y))):
+            unseen = np.arange(len(y)) % _FOLDS == first
+            theta = fit_process(x[~unseen], y[~unseen], owner, rng, starts=1).theta
+            errors, variances = Process(x, y, owner, theta).leave_one_out()
+            totals[1] += (errors**2 / variances)[unseen].sum()
+    return float(max(max(totals) / process.freedom, 1))
 
 
 def _priors(size: int) -> Floats:

@@ -16,12 +16,13 @@ from threadpoolctl import threadpool_limits
 from fragilis._arrays import Floats
 from fragilis._kernels import thread_map
 from fragilis.fitting.portfolio.attributes import Attribute, Columns, encode, owners
-from fragilis.model.frozen import Frozen, Matrix
-from fragilis.stats.gp import STARTS, Process, fit_process
+from fragilis.model.frozen import Frozen, Matrix, Vector
+from fragilis.stats.gp import STARTS, Process, fit_process, widening
 
 LEAST_GAP = 1e-3
 _SOFTNESS = 0.05  # gaps well above this are modelled as they are
 _BLOCK = 1024
+_SHARES = (0.0, 0.25, 0.5, 0.75, 1.0)
 
 
 class Prediction(NamedTuple):
@@ -38,11 +39,16 @@ class Prediction(NamedTuple):
 
 
 class Level(Frozen):
-    """Training inputs, the free outputs, and a row of hyperparameters for each output."""
+    """Training inputs and free outputs, and for each output a row of hyperparameters.
+
+    `widening` multiplies an output's variance, and `weight` its part in the sum of the levels.
+    """
 
     x: Matrix
     y: Matrix
     theta: Matrix
+    widening: Vector
+    weight: Vector
 
 
 class Emulator(Frozen):
@@ -61,6 +67,10 @@ class Emulator(Frozen):
                 raise ValueError("the training data or the hyperparameters are impossible")
             if shapes != ((size, len(owner)), (size, outputs), (outputs, owner.max() + 2)):
                 raise ValueError("the training data do not match the attributes")
+            if {level.widening.shape, level.weight.shape} != {(outputs,)}:
+                raise ValueError("each output needs one widening and one weight")
+            if level.widening.min() < 1 or not 0 <= level.weight.min() <= level.weight.max() <= 1:
+                raise ValueError("a widening is below 1, or a weight is outside 0 to 1")
         return self
 
     @classmethod
@@ -77,29 +87,37 @@ class Emulator(Frozen):
         return cls(attributes=tuple(attributes), levels=(level,))
 
     def corrected(self, columns: Columns, refined: Floats, cheap: Floats, seed: int) -> Self:
-        """Add the difference between two analyses of a few buildings (Kennedy and O'Hagan 2000)."""
-        level = _level(
-            self.attributes,
-            encode(self.attributes, columns),
-            free(refined) - free(cheap),
-            seed,
-            STARTS,
-        )
-        return type(self)(attributes=self.attributes, levels=(*self.levels, level))
+        """Learn a finer route from a few buildings analysed by both (Kennedy and O'Hagan 2000).
+
+        Each output becomes a share of the cheap one, plus a new process. The most probable share
+        is taken, so that quirks of the cheap route are not carried over.
+        """
+        x, fine, coarse = encode(self.attributes, columns), free(refined), free(cheap)
+        rng, owner = np.random.default_rng(seed), owners(self.attributes)
+        costs = [
+            [fit_process(x, own, owner, rng, 2).cost()[0] for own in (fine - share * coarse).T]
+            for share in _SHARES
+        ]
+        shares = np.take(_SHARES, np.argmin(costs, axis=0))
+        earlier = (Level(**dict(v) | {"weight": v.weight * shares}) for v in self.levels)
+        level = _level(self.attributes, x, fine - shares * coarse, seed, STARTS)
+        return type(self)(attributes=self.attributes, levels=(*earlier, level))
 
     def predict(self, columns: Columns) -> Prediction:
         """The parameters of any buildings."""
         x = encode(self.attributes, columns)
         mean, scale = np.empty((2, len(x), self.levels[0].y.shape[1]))
 
+        weights = np.array([level.weight for level in self.levels])[:, None]
+        factors = np.array([level.widening for level in self.levels])[:, None] * weights**2
+
         def fill(start: int) -> None:
             rows = slice(start, start + _BLOCK)
             parts = np.array([[p.predict(x[rows]) for p in level] for level in self.processes])
-            values, variances = (
-                parts[:, :, 0].sum(axis=0).T,
-                parts[:, :, 1].transpose(0, 2, 1) * self._widening[:, None],
+            values, variances = parts.transpose(2, 0, 3, 1)  # each (level, building, output)
+            mean[rows], scale[rows] = self._bound(
+                (weights * values).sum(axis=0), factors * variances
             )
-            mean[rows], scale[rows] = self._bound(values, variances)
 
         fill(0)  # alone, since it fills the caches
         if len(x) > _BLOCK:
@@ -112,7 +130,8 @@ class Emulator(Frozen):
         errors, variances = np.array([p.leave_one_out() for p in self.processes[0]]).transpose(
             1, 2, 0
         )
-        mean, scale = self._bound(self.levels[0].y - errors, (variances * self._widening[0])[None])
+        first = self.levels[0]
+        mean, scale = self._bound(first.y - errors, (variances * first.widening)[None])
         return Prediction(mean, scale, self.processes[0][0].freedom)
 
     @cached_property
@@ -131,15 +150,6 @@ class Emulator(Frozen):
             np.array([e / np.sqrt(v) for e, v in (p.leave_one_out() for p in level)])
             for level in self.processes
         ]
-
-    @cached_property
-    def _widening(self) -> Floats:
-        """Variances are raised, never lowered, to what leaving one out shows.
-
-        The hyperparameters were fitted to those same points, and so cost degrees of freedom.
-        """
-        pairs = zip(self._standardised, self.processes, strict=True)
-        return np.maximum([(z**2).sum(axis=1) / level[0].freedom for z, level in pairs], 1)
 
     @cached_property
     def _correlations(self) -> list[Floats]:
@@ -179,6 +189,7 @@ def free(parameters: Floats) -> Floats:
 def _level(attributes: Sequence[Attribute], x: Floats, y: Floats, seed: int, starts: int) -> Level:
     rng, owner = np.random.default_rng(seed), owners(attributes)
     with threadpool_limits(1):  # the matrices are small, and threads only get in each other's way
-        return Level(
-            x=x, y=y, theta=np.array([fit_process(x, own, owner, rng, starts).theta for own in y.T])
-        )
+        processes = [fit_process(x, own, owner, rng, starts) for own in y.T]
+        factors = np.array([widening(process, rng) for process in processes])
+    theta = np.array([process.theta for process in processes])
+    return Level(x=x, y=y, theta=theta, widening=factors, weight=np.ones(len(processes)))
