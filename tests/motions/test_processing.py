@@ -44,14 +44,20 @@ def test_a_high_pass_filter_leaves_the_ground_at_rest():
 
 @pytest.mark.parametrize(("dt", "noise"), [(0.02, 1), (0.008, 1), (0.002, 0)])
 def test_resampling_keeps_the_signal_and_makes_no_alias(dt, noise):
-    record = process_record(Record(sine(3) + noise * sine(70), 0.005), dt=dt)
+    record = process_record(Record(sine(3) + noise * sine(70), 0.005), resample=dt)
     assert record.time[-1] == pytest.approx(40)
     np.testing.assert_allclose(middle(record.acceleration), middle(sine(3, record.time)), atol=1e-3)
 
 
 @pytest.mark.parametrize(
     "steps",
-    [{"lowpass": 100}, {"highpass": 5, "lowpass": 1}, {"dt": 1e-9}, {"scale": 0}, {"baseline": 1}],
+    [
+        {"lowpass": 100},
+        {"highpass": 5, "lowpass": 1},
+        {"resample": 1e-9},
+        {"scale": 0},
+        {"baseline": 1},
+    ],
 )
 def test_impossible_steps_are_refused(steps):
     with pytest.raises(InputError):

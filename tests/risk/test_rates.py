@@ -115,13 +115,13 @@ def test_assets_match_the_formula(dispersion):
 
 def test_assets_take_the_curves_of_their_group(fitted):
     assets = {"PGA [%g]": [20, 50, 90], "class": ["B", "a", "B"]}
-    table = assess_assets(fitted, assets, im="PGA", group="class")
+    table = assess_assets(fitted, assets, im="PGA", by="class")
     expected = [
         fitted[g].state_probabilities(x) for g, x in zip("BAB", [0.2, 0.5, 0.9], strict=True)
     ]
     np.testing.assert_allclose(table, expected)
     with pytest.raises(errors.UnknownGroupError, match="'C'"):
-        assess_assets(fitted, {"PGA": [1], "class": ["C"]}, im="PGA", group="class")
+        assess_assets(fitted, {"PGA": [1], "class": ["C"]}, im="PGA", by="class")
 
 
 def test_the_command_writes_its_files(fitted, tmp_path):

@@ -4,8 +4,7 @@ STIRRUP_SPACING = {"pre-code": 0.2, "low-code": 0.1}
 
 _FRAME = """\
 # Bars, stirrups, materials and the bare joints are the paper's. Its drawing is not available, so
-# the
-# storey height, the bay length, the loads, the sections' sizes and the anchorage are assumptions.
+# the storey height, bay length, loads, sections' sizes and anchorage are assumptions.
 [frame]
 bays = 9
 bay_length = 3.5

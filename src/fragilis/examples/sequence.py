@@ -6,8 +6,7 @@ COMMAND = "fragilis run study.toml -o out"
 _STUDY = """\
 # The benchmark of Nardin et al. (2024), Tables 2 and 3, under generated motions. The paper has no
 # storey height or yield drift, and as printed no run reaches 2%: 3.1 m, 5 mm and the doubling of
-# the
-# motions are assumptions.
+# the motions are assumptions.
 kind = "sequence"
 seed = 0
 sequences = {sequences}

@@ -109,7 +109,7 @@ class FragilityModel:
         """`CurveSet.band`, for a model that has only one set of curves."""
         return self._only.band(im, level)
 
-    def transition_matrix(self, im: ArrayLike, group: str = "") -> Floats:
+    def transition_matrix(self, im: ArrayLike, *, group: str = "") -> Floats:
         """The probability of going from each of `states` (rows) to each (columns) in one event.
 
         It needs curves that depend on the initial state. The axes of `im` come first.
@@ -118,7 +118,9 @@ class FragilityModel:
         reached = transitions.exceedance_matrix(self.states, own, lambda c: c.exceedance(im))
         return np.maximum(np.eye(len(self.states)) + transitions.changes(reached), 0)
 
-    def after_shocks(self, im: ArrayLike, from_state: str | None = None, group: str = "") -> Floats:
+    def after_shocks(
+        self, im: ArrayLike, from_state: str | None = None, *, group: str = ""
+    ) -> Floats:
         """The probability of each of `states` after each shock in turn, shaped (shock, state)."""
         start = self.states[0] if from_state is None else from_state
         if start not in self.states:
@@ -126,7 +128,7 @@ class FragilityModel:
                 f"There is no state {start!r}. Use {nearest_names(start, self.states)}."
             )
         now, history = np.eye(len(self.states))[self.states.index(start)], []
-        for matrix in self.transition_matrix(np.ravel(im), group):
+        for matrix in self.transition_matrix(np.ravel(im), group=group):
             history.append(now := now @ matrix)
         return np.reshape(history, (-1, len(self.states)))
 

@@ -25,7 +25,7 @@ def process_record(
     baseline: Baseline | None = None,
     highpass: float | None = None,
     lowpass: float | None = None,
-    dt: float | None = None,
+    resample: float | None = None,
     scale: float | None = None,
 ) -> Record:
     """Return a record with only the steps asked for applied, in the order of the arguments.
@@ -33,11 +33,12 @@ def process_record(
     `baseline` removes a least-squares polynomial from the acceleration. `highpass` and `lowpass`
     are corners in Hz of four-pole Butterworth filters run both ways, so with no phase shift and
     half the amplitude at the corner. A high-pass filter lengthens the record at both ends: without
-    these pads, velocity and displacement drift (Boore 2005). `dt` resamples without aliasing.
+    these pads, velocity and displacement drift (Boore 2005). `resample` is a new time step in
+    seconds, reached without aliasing.
     """
     if not isinstance(record, Record):
         raise RecordError("process_record takes one Record, such as read_records(path)[0].")
-    for name, value in (("highpass", highpass), ("lowpass", lowpass), ("The new time step", dt)):
+    for name, value in (("highpass", highpass), ("lowpass", lowpass), ("resample", resample)):
         if value is not None and not (isinstance(value, Real) and 0 < value < math.inf):
             raise InputError(f"{name} must be a positive number, not {value!r}.")
     if scale is not None and not (isinstance(scale, Real) and 0 < abs(scale) < math.inf):
@@ -46,8 +47,8 @@ def process_record(
         record = replace(record, acceleration=_without_baseline(record, baseline))
     if highpass is not None or lowpass is not None:
         record = replace(record, acceleration=_filtered(record, highpass, lowpass))
-    if dt is not None and dt != record.dt:
-        record = replace(record, acceleration=_resampled(record, dt), dt=dt)
+    if resample is not None and resample != record.dt:
+        record = replace(record, acceleration=_resampled(record, resample), dt=resample)
     if scale is not None:
         record = replace(record, acceleration=record.acceleration * scale)
     return record

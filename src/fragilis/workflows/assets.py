@@ -26,14 +26,14 @@ def assess_assets(
     assets: TableLike,
     *,
     im: str | int,
-    group: str | int | None = None,
+    by: str | int | None = None,
     value: str | int | None = None,
     loss_ratios: ArrayLike | None = None,
     im_unit: str | None = None,
 ) -> pd.DataFrame:
     """Give each asset's probability of ending in each state, in columns such as `p_DS1`.
 
-    `im`, `group` and `value` name columns. `loss_ratios` add the expected `loss_ratio`, and with
+    `im`, `by` and `value` name columns. `loss_ratios` add the expected `loss_ratio`, and with
     `value` the expected `loss`. Rows keep their order; one with an empty cell gives NaN.
     """
     model = open_model(model)
@@ -46,7 +46,7 @@ def assess_assets(
     factor, notices = _unit(model, *rows.table.describe(im), im_unit)
     intensity = rows.numbers(im) * factor
     worth = None if value is None else rows.numbers(value)
-    which = _groups(model, rows, group)
+    which = _groups(model, rows, by)
     kept = np.flatnonzero(rows.keep)
     kept = kept[np.argsort(which[kept], kind="stable")]
     shares = np.full((len(intensity), len(model.states)), np.nan)
@@ -83,7 +83,7 @@ def _groups(model: FragilityModel, rows: Selection, column: str | int | None) ->
     groups = model.groups
     if column is None:
         if len(groups) > 1:
-            raise InputError(f"The model has {len(groups)} groups. Name their column with group=.")
+            raise InputError(f"The model has {len(groups)} groups. Name their column with by=.")
         return np.zeros(len(rows.table), np.int64)
     places: dict[str, list[int]] = {}
     for place, name in enumerate(groups):

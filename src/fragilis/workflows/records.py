@@ -61,7 +61,7 @@ def measure_records(
 
     `records` are `Record`s, or paths as for `read_records`. Each of `periods` adds SA there and,
     with `rotd`, RotD50 and RotD100 of the horizontal components, paired in their order.
-    `baseline` to `scale` are the steps of `process_record`; `resample` is its `dt`.
+    `baseline` to `scale` are the steps of `process_record`.
     """
     check_positive("dt", dt)
     if periods is None:
@@ -80,7 +80,7 @@ def measure_records(
         baseline=baseline,
         highpass=highpass,
         lowpass=lowpass,
-        dt=resample,
+        resample=resample,
         scale=scale,
     )
     processed = map(process, source)

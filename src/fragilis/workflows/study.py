@@ -54,15 +54,15 @@ class StudyRun:
 
 
 def run_study(
-    study: str | PathLike[str],
-    output: str | PathLike[str],
+    path: str | PathLike[str],
+    directory: str | PathLike[str],
     *,
     workers: int | None = None,
     scheduler: str | None = None,
     seed: int | None = None,
 ) -> Result:
-    """Run a study file and save its results in `output`, as `fragilis run` does."""
-    path, folder, team = Path(study), Path(output), Workers(workers, scheduler)
+    """Run a study file and save its results in `directory`, as `fragilis run` does."""
+    path, folder, team = Path(path), Path(directory), Workers(workers, scheduler)
     document = read_toml(path) | ({} if seed is None else {"seed": seed})
     if (kind := document.get("kind")) not in KINDS:
         found = "missing" if kind is None else f"{kind!r:.40} is unknown"

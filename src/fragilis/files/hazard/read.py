@@ -16,7 +16,7 @@ from fragilis.risk.hazard import HazardCurve
 
 
 def read_hazard(
-    source: str | PathLike[str] | Table,
+    path: str | PathLike[str] | Table,
     *,
     site: str | int | None = None,
     years: float | None = None,
@@ -29,7 +29,7 @@ def read_hazard(
     `site` is a name or a position from 1. Where the file does not say what it holds, give `years`
     for probabilities of exceedance in that time, or `rates=True` for annual rates.
     """
-    hazard = open_hazard(source, site, years, rates, im_name, im_unit)
+    hazard = open_hazard(path, site, years, rates, im_name, im_unit)
     warn_all(hazard.provenance.warnings)
     return hazard
 
