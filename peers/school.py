@@ -1,6 +1,6 @@
 """The school of Gentile and Galasso (2020) by all four routes, under the FEMA P695 records.
 
-`python -m peers.school pre-code DIR`, or `low-code`. It takes about a quarter of an hour on two
+`python -m peers.school pre-code DIR`, or `low-code`. It takes about ten minutes on two
 cores, and resumes. The records are also scaled down, as none is weak enough for the first state.
 """
 
@@ -26,7 +26,8 @@ def main(version, folder):
     folder.mkdir(parents=True, exist_ok=True)
     study.write_text(STUDY.format(records=records) + _school.frame(version))
     result = fragilis.run_study(study, folder / "out")
-    print(result.model.summary().round(3), result.tables["ratios"].round(3), sep="\n\n")
+    for table in (result.model.summary(), result.tables["ratios"]):
+        print(table.round(3).to_string(), end="\n\n")
 
 
 if __name__ == "__main__":

@@ -89,6 +89,16 @@ def test_the_pseudo_inverse_recovers_a_field_of_its_own_modes(basis):
     )
 
 
+def test_an_ill_conditioned_pseudo_inverse_is_flagged(basis):
+    """Four readings are off by 10%, along the direction that their buildings resolve least."""
+    choices = np.array(list(combinations(range(12), 4)))
+    worst = choices[np.linalg.cond(basis.shapes[choices]).argmax()]
+    values = np.exp(basis.mean[worst] + 0.1 * np.linalg.svd(basis.shapes[worst])[0][:, -1])
+    table = {"building": [basis.buildings[i] for i in worst], "value": values}
+    with pytest.warns(errors.PoorFitWarning, match="amplified"):
+        basis.reconstruct(table, method="pseudo-inverse")
+
+
 def test_odd_readings(basis):
     with pytest.warns(errors.ExtrapolationWarning, match="unit"):
         basis.reconstruct({"building": ["b1"], "value": [980.0]})

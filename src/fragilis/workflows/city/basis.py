@@ -13,7 +13,7 @@ from scipy import special
 
 from fragilis._arrays import Floats, Ints
 from fragilis._atomic import write_text
-from fragilis.errors import ExtrapolationWarning, FewObservationsWarning, InputError
+from fragilis.errors import ExtrapolationWarning, FewObservationsWarning, InputError, PoorFitWarning
 from fragilis.files.models import read_stored
 from fragilis.files.tables import Selection, TableLike, as_table
 from fragilis.fitting.city.network import Network
@@ -25,6 +25,11 @@ from fragilis.workflows.arguments import check_choice, check_positive
 from fragilis.workflows.city.columns import texts
 
 Estimate = Literal["bayesian", "pseudo-inverse"]
+_AMPLIFIED = Notice.of(
+    PoorFitWarning,
+    "These sensors barely tell the modes apart, and the pseudo-inverse has amplified their noise. "
+    "Use the Bayesian estimate.",
+)
 
 
 @dataclass(
@@ -91,10 +96,13 @@ class Basis:
             np.log(values[rows.keep, None]),
         )
         mean, variance = modes.bayesian(points, seen, error)
+        notices = [*rows.notices, *self._review(points, seen[:, 0])]
         if method == "pseudo-inverse":
-            variance = variance + ((paper := modes.pseudo_inverse(points, seen)) - mean)[:, 0] ** 2
-            mean = paper
-        warn_all([*rows.notices, *self._review(points, seen[:, 0])])
+            gap = ((paper := modes.pseudo_inverse(points, seen)) - mean)[:, 0]
+            if np.mean(gap**2) > 4 * self.widening**2 * np.mean(variance) + 0.01:
+                notices.append(_AMPLIFIED)
+            mean, variance = paper, variance + gap**2
+        warn_all(notices)
         middle, sd = np.exp(np.clip(mean[:, 0], -300, 300)), self.widening * np.sqrt(variance)
         factor = np.exp(np.minimum(special.ndtri(0.95) * sd, 300))
         return pd.DataFrame(
