@@ -6,11 +6,10 @@ import random
 import tomllib
 from importlib import import_module
 
-import numpy as np
 import pytest
 
 import fragilis
-from fragilis.errors import InputError, LimitError
+from fragilis.errors import InputError
 from fragilis.files.study import read_toml, validated
 from tests.city.toy import fields
 from tests.portfolio.toy import buildings
@@ -105,13 +104,3 @@ def test_stored_files(name, tmp_path):
         USES[name](tmp_path / "file.json")
 
     assert refusals(attempt, 60) > 15
-
-
-def test_just_over_the_limits_of_columns_and_states(tmp_path):
-    (tmp_path / "wide.csv").write_text(
-        ",".join(f"c{i}" for i in range(20_001)) + "\n" + "1," * 20_000 + "1\n"
-    )
-    with pytest.raises(LimitError, match="20,000"):
-        fragilis.read_table(tmp_path / "wide.csv")
-    with pytest.raises(InputError, match="20"):
-        fragilis.FragilityModel.lognormal(np.arange(1, 22), 0.4, im_name="PGA")

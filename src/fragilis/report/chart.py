@@ -47,6 +47,7 @@ class Picture:
 
     svg: str
     png: bytes
+    small: bool = False
 
 
 def draw(
@@ -66,7 +67,7 @@ def draw(
         figure.savefig(
             png, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3}
         )
-    return Picture(svg.getvalue(), png.getvalue())
+    return Picture(svg.getvalue(), png.getvalue(), small=size[0] <= HALF[0])
 
 
 def _tick(value: float, _position: int) -> str:

@@ -86,7 +86,7 @@ def study_sections(
     ) + " The town itself is generated." * generated
     columns = ("bayesian", "pseudo_inverse", "random", "coverage")
     rows = [
-        (name, fixed(f.scores["sensors"]), *(f"{f.scores[c]:.1%}" for c in columns))
+        (name, fixed(f.scores["sensors"]), *(_percent(f.scores[c]) for c in columns))
         for name, f in fields.items()
     ]
     header = (
@@ -166,3 +166,8 @@ def _tightening(events: Sequence[Event]) -> Figure:
         "event by event."
     )
     return Figure("Tightening", draw(paint, "Events", "Standard deviation"), caption)
+
+
+def _percent(share: float) -> str:
+    """An ill-conditioned pseudo-inverse can be off by any amount."""
+    return f"{share:.1%}" if share < 10 else "over 1,000%"

@@ -120,8 +120,8 @@ class Surrogate:
         columns = {a.name: _column(rows, a) for a in self.emulator.attributes}
         if outside := np.count_nonzero(self._outside(columns) & rows.keep):
             message = (
-                f"{outside:,} building(s) lie outside the training range, where the surrogate is a "
-                "guess."
+                f"{outside:,} of {rows.keep.sum():,} buildings lie outside the training range, "
+                "where the surrogate is a guess."
             )
             notices.append(Notice.of(ExtrapolationWarning, message))
         return rows, columns, notices

@@ -62,7 +62,8 @@ def _traces(data: bytes, name: str, kind: str) -> list[Any]:
             from obspy.io.mseed import InternalMSEEDWarning
     except ImportError:
         raise RecordError(
-            f"{name} is a {kind} file, which needs ObsPy. Run: pip install 'fragilis[obspy]'"
+            f"{name} is a {kind} file, which needs ObsPy: pip install '.[obspy]' in fragilis' "
+            "folder."
         ) from None
     try:
         with warnings.catch_warnings():
