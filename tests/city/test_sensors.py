@@ -99,6 +99,12 @@ def test_an_ill_conditioned_pseudo_inverse_is_flagged(basis):
         basis.reconstruct(table, method="pseudo-inverse")
 
 
+def test_columns_without_numbers_are_not_events(basis):
+    with pytest.warns(errors.InputWarning, match="2 column.*'remarks'"):
+        other = fragilis.place_sensors(fields().assign(remarks="checked", spare=np.nan), count=6)
+    np.testing.assert_array_equal(other.basis.mean, basis.mean)
+
+
 def test_odd_readings(basis):
     with pytest.warns(errors.ExtrapolationWarning, match="unit"):
         basis.reconstruct({"building": ["b1"], "value": [980.0]})

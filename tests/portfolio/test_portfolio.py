@@ -37,7 +37,7 @@ def test_far_outside_medians_stay_ordered_and_are_flagged(surrogate):
             "code": ["NEW", "old", "none", "old"],
         }
     )
-    with pytest.warns(errors.ExtrapolationWarning, match="2 building"):
+    with pytest.warns(errors.ExtrapolationWarning, match="2 of 3 buildings"):
         predicted = surrogate.predict(inventory)
     assert list(predicted.extrapolated[:3]) == [False, True, True]
     assert predicted.median_light[0] == pytest.approx(0.2 / 3**0.3, rel=0.01)
@@ -73,6 +73,13 @@ def test_awkward_tables():
     assert list(predicted.extrapolated) == [False, True]
 
 
+def test_a_misspelt_category_is_pointed_out():
+    table = buildings(20)
+    table.loc[0, "code"] = "odl"
+    with pytest.warns(errors.FewObservationsWarning, match="code = 'odl'"):
+        fit(table)
+
+
 def test_dispersions_that_cross_lead_to_a_proposal():
     table = buildings(25)
     with pytest.warns(errors.CrossingWarning, match="Analyse that building"):
@@ -84,11 +91,12 @@ def test_dispersions_that_cross_lead_to_a_proposal():
     ("table", "cause"),
     [
         (buildings(5), "too few"),
+        (buildings(20).assign(storeys=np.nan), "20 no value for storeys"),
         (buildings(20).drop(columns="dispersion_light"), "'light' has only one"),
         (buildings(20).assign(**{"median_heavy [g]": 0.01}), "below the median before"),
         (buildings(20).assign(storeys=[*map(str, range(19)), "two"]), "'two'"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_refusals(table, cause):
     with pytest.raises(errors.InputError, match=cause):
@@ -160,6 +168,15 @@ def test_growing_and_correcting_a_design(tmp_path):
         abs(predicted - refined.median_DS4).mean()
         < abs(cheap.median_DS4 - refined.median_DS4).mean() / 2
     )
+
+
+def test_classes_become_groups_and_the_stronger_is_less_fragile(tmp_path):
+    text = example.files()["study.toml"].replace("true", "false")
+    for old, new in (("count = 20", "count = 5"), ("= 150", "= 40"), ("ion = 20", "ion = 0")):
+        text = text.replace(old, new)
+    result = run(tmp_path, text + '[classes]\nplain = {}\nlight = { "storeys.load" = 10e3 }')
+    assert result.tables["buildings"].groupby("class").size().to_dict() == {"light": 5, "plain": 5}
+    assert (result.model["light"].median > 1.2 * result.model["plain"].median).all()
 
 
 def test_an_unknown_attribute_is_refused(tmp_path):

@@ -95,6 +95,7 @@ def fit_portfolio(
     for k, column in enumerate(list(medians.values())[1:]):
         cause = "is below the median before it. Order the median columns from the lightest state."
         job.rows.refuse(parameters[:, k + 1] < parameters[:, k], column, cause)
+    job.rows.require_rows()
     intensity = job.intensity(next(iter(medians.values())), im_name or "IM", im_unit)
     buildings = Buildings(columns, parameters, tuple(medians)).take(np.flatnonzero(job.rows.keep))
     try:

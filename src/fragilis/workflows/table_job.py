@@ -79,9 +79,7 @@ class TableJob:
 
     def fit_groups(self, fit: Callable[[str, Ints], T]) -> list[T]:
         """Call `fit` with each group's name and row positions; report and skip those that fail."""
-        if not self.rows.keep.any():
-            reasons = "; ".join(f"{o.count} {o.reason}" for o in self.rows.ledger().left_out)
-            raise FitError(f"{self.name} has no row that can be used. Left out: {reasons or 0}.")
+        self.rows.require_rows()
         fits: list[T] = []
         failures: list[str] = []
         unused = np.zeros(len(self.table), dtype=bool)

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from fragilis._arrays import Bools, Floats, Ints
-from fragilis.errors import InputWarning, RowsLeftOutWarning, TableError, nearest_names
+from fragilis.errors import FitError, InputWarning, RowsLeftOutWarning, TableError, nearest_names
 from fragilis.files.tables.cells import CellFault, Column, listing, name_rows, quote
 from fragilis.files.tables.damage import means_no_damage, order_states
 from fragilis.files.tables.labels import Spellings, group_labels, label_key
@@ -126,6 +126,14 @@ class Selection:
     def refuse(self, mask: Bools, col: str | int, cause: str) -> None:
         """Raise a `TableError` if any marked row passes `where`; `cause` follows the cell."""
         self._refuse(mask & self._passed, self.table.find(col), cause)
+
+    def require_rows(self) -> None:
+        """Refuse a table of which no row is left, and say where they went."""
+        if not self.keep.any():
+            reasons = "; ".join(f"{o.count} {o.reason}" for o in self.ledger().left_out)
+            raise FitError(
+                f"{self.table._name} has no row that can be used. Left out: {reasons or 0}."
+            )
 
     def ledger(self) -> RowLedger:
         """Account for every row, numbered as in the file."""

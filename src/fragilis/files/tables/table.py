@@ -157,6 +157,10 @@ class Table:
             unit=self.describe(index + 1)[1] or ("%" if "%" in self.columns[index] else ""),
         )
 
+    def _has_digits(self, index: int) -> bool:
+        column = self._cells(index)
+        return bool((matches(column.cells, r".*\d.*") if column.is_text else ~column.missing).any())
+
     def _plain_numbers(self, index: int) -> Floats | float:
         """Return a column that needs no interpreting, or else NaN."""
         column = self._cells(index)

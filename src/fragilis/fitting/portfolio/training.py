@@ -196,6 +196,12 @@ def _review(
             f"{', '.join(constant)} never varies, so its effect is unknown. A building with "
             "another value is flagged as extrapolated.",
         )
+    for a in attributes:
+        if lone := [v for v in a.levels if np.count_nonzero(buildings.columns[a.name] == v) == 1]:
+            yield (
+                errors.FewObservationsWarning,
+                f"Only one building has {a.name} = {lone[0]!r}. Check its spelling, or add more.",
+            )
     names = parameter_names(buildings.states)
     if fixed := [names[j] for j in np.flatnonzero(np.ptp(buildings.parameters, axis=0) == 0)]:
         yield (

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from pydantic import JsonValue
 
-from fragilis.errors import FitError, InputError, nearest_names
+from fragilis.errors import FitError, InputError, InputWarning, nearest_names
 from fragilis.files.tables import Selection, TableLike, as_table
 from fragilis.fitting.city.network import Criterion, Network, Placement, Search
 from fragilis.model import storage
@@ -71,10 +71,8 @@ def place_sensors(
     check_seed(seed)
     rows = Selection(table := as_table(fields))
     names, (lon, lat) = texts(rows, "building", unique=True), position(rows, optional=True)
-    others = {table.find(name) for name in _NOT_EVENTS if present(rows, name)}
-    values = rows.matrix(
-        [j + 1 for j in range(len(table.columns)) if j not in others], sign="positive"
-    )
+    values = rows.matrix(_event_columns(rows), sign="positive")
+    rows.require_rows()
     places = pd.DataFrame({"building": names, "lon": lon, "lat": lat})[rows.keep].reset_index(
         drop=True
     )
@@ -112,6 +110,17 @@ def place_sensors(
             ["city", "sensors", table.path or "FIELDS"], provenance.options | {"seed": seed}
         ),
     )
+
+
+def _event_columns(rows: Selection) -> list[int]:
+    """Their positions from 1. A column of words, or an empty one, is not an event."""
+    table = rows.table
+    others = {table.find(name) for name in _NOT_EVENTS if present(rows, name)}
+    numeric = {j: table._has_digits(j) for j in range(len(table.columns)) if j not in others}
+    if skipped := [table.columns[j] for j in numeric if not numeric[j]]:
+        message = f"{len(skipped)} column(s), such as {skipped[0]!r}, hold no number: not used."
+        rows.notices.append(Notice.of(InputWarning, message))
+    return [j + 1 for j in numeric if numeric[j]]
 
 
 def placement_among(

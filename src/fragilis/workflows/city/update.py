@@ -100,6 +100,5 @@ def _observations(rows: Selection) -> pd.DataFrame:
                 InputWarning, f"{zeros:,} row(s) with zero intensity or demand were left out."
             )
         )
-    if not rows.keep.any():
-        raise InputError("The table has no row with a building, a type, an im and an edp.")
+    rows.require_rows()
     return table[rows.keep].reset_index(drop=True)
