@@ -79,6 +79,10 @@ class Process:
         return np.asarray(np.exp(exponent, out=exponent))
 
     @cached_property
+    def _own_kernel(self) -> Floats:
+        return self._kernel(self.x)
+
+    @cached_property
     def _lengths(self) -> Floats:
         return np.asarray(np.exp(self.theta[self.owner]))
 
@@ -88,7 +92,7 @@ class Process:
 
     @cached_property
     def _inverse_root(self) -> Floats:
-        matrix = self._kernel(self.x) + (np.exp(self.theta[-1]) + 1e-10) * np.eye(len(self.y))
+        matrix = self._own_kernel + (np.exp(self.theta[-1]) + 1e-10) * np.eye(len(self.y))
         return np.asfortranarray(linalg.lapack.dtrtri(np.linalg.cholesky(matrix), lower=True)[0])
 
     @cached_property
@@ -119,7 +123,7 @@ class Process:
         z, out = self.x / self._lengths, np.zeros((len(self.theta), len(self.y), len(self.y)))
         for column, owner in zip(z.T, self.owner, strict=True):
             out[owner] += (column[:, None] - column) ** 2
-        out *= self._kernel(self.x)
+        out *= self._own_kernel
         out[-1] = np.exp(self.theta[-1]) * np.eye(len(self.y))
         return out
 
