@@ -5,11 +5,12 @@ import subprocess
 import sys
 import zipfile
 
+import numpy as np
 import pytest
 
+import fragilis
+from fragilis.errors import InputError
 from fragilis.examples import masonry
-
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
 
 CAPPED = """
 import os, resource
@@ -68,6 +69,7 @@ CASES = {
 }
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
 @pytest.mark.parametrize("name", CASES)
 def test_the_refusal_names_the_limit(name, tmp_path):
     command, write, limit = CASES[name]
@@ -82,3 +84,8 @@ def test_the_refusal_names_the_limit(name, tmp_path):
     (tmp_path / "FILE").unlink()
     assert done.returncode == 2, done.stderr
     assert limit in done.stderr
+
+
+def test_a_model_of_21_states_is_refused():
+    with pytest.raises(InputError, match="20"):
+        fragilis.FragilityModel.lognormal(np.arange(1, 22), 0.4, im_name="PGA")

@@ -70,7 +70,7 @@ class Process:
         ).sum()
         value += np.log(self._ones.sum()) / 2 + (((self.theta - mean) / sd) ** 2).sum() / 2
         inner = self._projection - np.outer(self._alpha, self._alpha) / self._variance
-        return value, np.tensordot(self._derivatives, inner) / 2 + (self.theta - mean) / sd**2
+        return value, np.tensordot(self._derivatives(), inner) / 2 + (self.theta - mean) / sd**2
 
     def _kernel(self, x: Floats) -> Floats:
         z, own = x / self._lengths, self.x / self._lengths
@@ -117,9 +117,8 @@ class Process:
     def _variance(self) -> float:
         return max(float((self.y - self._mean) @ self._alpha) / (len(self.y) - 1), 1e-30)
 
-    @cached_property
     def _derivatives(self) -> Floats:
-        """Of the covariance matrix, by each element of `theta`."""
+        """Of the covariance matrix, by each element of `theta`. They are too large to keep."""
         z, out = self.x / self._lengths, np.zeros((len(self.theta), len(self.y), len(self.y)))
         for column, owner in zip(z.T, self.owner, strict=True):
             out[owner] += (column[:, None] - column) ** 2
@@ -129,7 +128,7 @@ class Process:
 
     @cached_property
     def _theta_covariance(self) -> Floats:
-        products = self._projection @ self._derivatives
+        products = self._projection @ self._derivatives()
         traces = np.trace(products, axis1=1, axis2=2)
         information = np.einsum("aij,bji->ab", products, products) - np.outer(traces, traces) / (
             len(self.y) - 1
@@ -139,14 +138,18 @@ class Process:
         )
 
     @cached_property
+    def _derivatives_by_alpha(self) -> Floats:
+        return self._derivatives() @ self._alpha
+
+    @cached_property
     def _mean_gradient(self) -> Floats:
-        return np.asarray(-(self._derivatives @ self._alpha) @ self._ones / self._ones.sum())
+        return np.asarray(-self._derivatives_by_alpha @ self._ones / self._ones.sum())
 
     @cached_property
     def _weights(self) -> Floats:
         """Every vector that a prediction needs the kernel's product with, side by side."""
         z, alpha = self.x / self._lengths, self._alpha[:, None]
-        change = -self._projection @ (self._derivatives @ self._alpha).T
+        change = -self._projection @ self._derivatives_by_alpha.T
         return np.hstack([alpha, self._ones[:, None], alpha * z, alpha * z**2, change])
 
 
@@ -187,15 +190,14 @@ def widening(process: Process, rng: np.random.Generator) -> float:
     """
     x, y, owner = process.x, process.y, process.owner
     errors, variances = process.leave_one_out()
-    totals = [(errors**2 / variances).sum()]
+    own, refitted = (errors**2 / variances).sum(), 0.0
     if len(y) <= _MOST_REFITTED:
-        totals.append(0.0)
         for first in range(min(_FOLDS, len(y))):
             unseen = np.arange(len(y)) % _FOLDS == first
             theta = fit_process(x[~unseen], y[~unseen], owner, rng, starts=1).theta
             errors, variances = Process(x, y, owner, theta).leave_one_out()
-            totals[1] += (errors**2 / variances)[unseen].sum()
-    return float(max(max(totals) / process.freedom, 1))
+            refitted += (errors**2 / variances)[unseen].sum()
+    return float(max(max(own, refitted) / process.freedom, 1))
 
 
 def _priors(size: int) -> Floats:
