@@ -47,6 +47,8 @@ def analysis_report(
     paragraphs = [*method, Paragraph(added, "Modelling dispersion.")]
     sections += closing_sections(model.provenance, command, Section("Method", paragraphs))
     sources = [file.name for file in model.provenance.inputs]
+    if len(sources) > 3:  # a study's records, which the closing section lists
+        sources[1:] = [counted(len(sources) - 1, "other file")]
     subtitle = f"Against {model.intensity.label}" + (f", from {listed(sources)}" if sources else "")
     return Report(title, subtitle, sections)
 
