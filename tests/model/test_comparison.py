@@ -27,6 +27,13 @@ def test_the_command_brings_models_to_the_first_ones_unit(tmp_path):
     assert len(list((tmp_path / "out" / "figures").glob("*.svg"))) == 2
 
 
+def test_a_model_drawn_past_its_data_is_named():
+    stripes = {"PGA [g]": [0.2, 0.4, 0.6], "failed": [1, 9, 17]}
+    fitted = fragilis.fit_stripes(stripes, im="PGA", failures=["failed"], total=20).model
+    with pytest.warns(errors.ExtrapolationWarning, match=r"fitted: .* from 0\.2 to 0\.6"):
+        fragilis.compare_models({"known": known(), "fitted": fitted})
+
+
 def test_another_measure_is_refused():
     with pytest.raises(errors.ModelError, match=r"model 2 is a function of SA\(1\), not of PGA"):
         fragilis.compare_models([known(), known(name="SA(1)")])

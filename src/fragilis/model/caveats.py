@@ -22,6 +22,11 @@ def caveats(model: FragilityModel, im: Sequence[float] = ()) -> Iterator[Notice]
             InputWarning,
             "The model has no estimate of its uncertainty, so lower and upper repeat the value.",
         )
+    yield from outside_data(model, im)
+
+
+def outside_data(model: FragilityModel, im: Sequence[float], lead: str = "") -> Iterator[Notice]:
+    """Say where the model's data end, if any of `im` lie past them."""
     beyond = [
         f"{c.im_range[0]:.3g} to {c.im_range[1]:.3g}" + (f" for {c.group!r}" if c.group else "")
         for c in model
@@ -31,5 +36,6 @@ def caveats(model: FragilityModel, im: Sequence[float] = ()) -> Iterator[Notice]
         more = f", and so on for {len(beyond) - 5:,} more" if len(beyond) > 5 else ""
         yield Notice.of(
             ExtrapolationWarning,
-            f"Some intensities lie outside the data, which run from {', '.join(beyond[:5])}{more}.",
+            f"{lead}Some intensities lie outside the data, which run from "
+            f"{', '.join(beyond[:5])}{more}.",
         )

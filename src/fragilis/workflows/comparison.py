@@ -14,7 +14,7 @@ from pydantic import JsonValue
 from fragilis.errors import InputError, InputWarning, UnknownGroupError
 from fragilis.files.models import model_path, open_model
 from fragilis.model import tabulate
-from fragilis.model.caveats import lasting
+from fragilis.model.caveats import lasting, outside_data
 from fragilis.model.comparison import Entry, common_measure, entries, state_key
 from fragilis.model.curve_set import check_level
 from fragilis.model.fragility import FragilityModel, IntensityMeasure
@@ -79,7 +79,6 @@ def compare_models(
         message = "The damage scales differ. States are matched by name: check what each means."
         notices.append(Notice.of(InputWarning, message))
     notices += [notice for model in opened.values() for notice in lasting(model)]
-    warn_all(notices)
     found, files = entries(opened, factors), tuple(filter(None, paths))
     medians = np.concatenate([one.curves.median * one.factor for one in found])
     medians = medians[np.isfinite(medians)] if np.isfinite(medians).any() else np.ones(1)
@@ -90,6 +89,8 @@ def compare_models(
         summaries[label] = table.assign(median=table["median"] * factor)
         table = tabulate.curves(model.curve_sets, im / factor, level)
         curves[label] = table.assign(im=table["im"] * factor)
+        notices += outside_data(model, [im[0] / factor, im[-1] / factor], f"{label}: ")
+    warn_all(notices)
     options: dict[str, JsonValue] = {"group": list(groups or ()), "level": float(level)}
     return Comparison(
         intensity=intensity,
